@@ -1,0 +1,1 @@
+"""Files, resampling, spectrograms, splicing and plots. No networks."""

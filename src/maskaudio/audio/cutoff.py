@@ -1,0 +1,27 @@
+"""Where a recording's band ends."""
+
+import numpy as np
+
+from maskaudio.audio.recording import Recording
+from maskaudio.audio.spectra import overview
+
+_CLIFF_DB = 25  # a fall of this much within a few semitones is a filter's, not the sound's own
+_RANGE_DB = 75  # and anything this far below the strongest frequency is as good as absent
+_LOWEST_HZ = 500
+
+
+def detect_cutoff(recording: Recording) -> float | None:
+    """The frequency in Hz above which the recording is empty, or None if it is silent."""
+    power = overview(recording, columns=600, frames_per_column=16).mean(1)
+    if power.max() < 1e-18:
+        return None
+    level = 10 * np.log10(np.maximum(power / power.max(), 1e-14))
+    step = recording.rate / 2 / (len(level) - 1)
+    top = int(np.flatnonzero(level > -_RANGE_DB)[-1])
+    loudest_above = np.append(np.maximum.accumulate(level[::-1])[::-1], -np.inf)
+    for index in range(round(_LOWEST_HZ / step), top + 1):
+        plateau = np.median(level[round(0.8 * index) : index + 1])
+        foot = min(len(level), index + max(round(200 / step), round(0.12 * index)))
+        if plateau - loudest_above[foot] > _CLIFF_DB:
+            return step * min(top, int(np.flatnonzero(level >= plateau - 6)[-1]))
+    return step * top

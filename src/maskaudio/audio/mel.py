@@ -1,0 +1,83 @@
+"""The mel spectrogram that HiFi-GAN and BigVGAN use, and SpecVQGAN's normalisation of it."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+from transformers.audio_utils import hertz_to_mel, mel_filter_bank, mel_to_hertz
+
+DB_PER_UNIT = 50.0  # the normalised range [-1, 1] spans -80 to +20 dB
+_CENTRE_DB = -30.0
+_DB_PER_NEPER = 20 / math.log(10)
+
+
+@dataclass(frozen=True)
+class MelSettings:
+    """A Slaney mel of the STFT magnitude, with exactly `samples // hop_length` frames."""
+
+    sampling_rate: int = 22_050
+    n_fft: int = 1024
+    hop_length: int = 256
+    num_mels: int = 80
+    fmin: float = 0.0
+    fmax: float = 8000.0
+
+    @property
+    def padding(self) -> int:
+        """Samples by which a frame's window reaches past its own hop, on each side."""
+        return (self.n_fft - self.hop_length) // 2
+
+    def band_edges(self) -> np.ndarray:
+        """In Hz. Band `i` rises from edge `i`, peaks at edge `i + 1` and ends at edge `i + 2`."""
+        low, high = (hertz_to_mel(float(hz), "slaney") for hz in (self.fmin, self.fmax))
+        return mel_to_hertz(np.linspace(low, high, self.num_mels + 2), "slaney")
+
+    def filters(self) -> Tensor:
+        """[mels, bins]"""
+        return torch.from_numpy(_filters(self))
+
+
+@cache
+def _filters(mel: MelSettings) -> np.ndarray:
+    bins = mel.n_fft // 2 + 1
+    bank = mel_filter_bank(bins, mel.num_mels, mel.fmin, mel.fmax, mel.sampling_rate, "slaney", "slaney")
+    return np.ascontiguousarray(bank.T, dtype=np.float32)
+
+
+def frame_spectra(padded: Tensor, mel: MelSettings) -> Tensor:
+    """[..., samples] to complex [..., frames, bins], with no padding of its own."""
+    window = torch.hann_window(mel.n_fft, device=padded.device)
+    return torch.fft.rfft(padded.unfold(-1, mel.n_fft, mel.hop_length) * window)
+
+
+def magnitude(spectra: Tensor, epsilon: float = 0.0) -> Tensor:
+    """Faster than `abs`, which guards against an overflow that audio never reaches."""
+    return torch.addcmul(spectra.real.square(), spectra.imag, spectra.imag).add_(epsilon).sqrt_()
+
+
+def mel_magnitudes(samples: Tensor, mel: MelSettings) -> Tensor:
+    """[batch, samples] to [batch, mels, frames], always in float32."""
+    with torch.autocast(samples.device.type, enabled=False):
+        mode = "reflect" if samples.shape[-1] > mel.padding else "constant"
+        padded = F.pad(samples.float(), (mel.padding, mel.padding), mode=mode)
+        magnitudes = magnitude(frame_spectra(padded, mel), 1e-9)
+        return (magnitudes @ mel.filters().to(samples.device).T).mT
+
+
+def normalise(magnitudes: Tensor) -> Tensor:
+    decibels = _DB_PER_NEPER * magnitudes.clamp_min(1e-5).log()
+    return ((decibels - _CENTRE_DB) / DB_PER_UNIT).clamp(-1, 1)
+
+
+def to_log_mel(normalised: Tensor) -> Tensor:
+    """Undo `normalise`, as far as the natural logarithm that vocoders take."""
+    return (normalised * DB_PER_UNIT + _CENTRE_DB) / _DB_PER_NEPER
+
+
+def mel_spectrogram(samples: Tensor, mel: MelSettings) -> Tensor:
+    """[batch, samples] to the normalised [batch, mels, frames] that tokenizers take."""
+    return normalise(mel_magnitudes(samples, mel))

@@ -1,0 +1,126 @@
+"""Audio files as recordings, checked before any work starts."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import weakref
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import soundfile
+
+from maskaudio import limits
+from maskaudio.audio.recording import BLOCK, Recording
+from maskaudio.errors import InputError
+
+NATIVE_SUFFIXES = {".wav", ".wave", ".w64", ".rf64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff"}
+FFMPEG_SUFFIXES = {".m4a", ".mp4", ".aac", ".wma", ".webm", ".mka", ".amr", ".ac3"}
+_UNKNOWN_SIZES = 0x7FFFF000  # encoders that write to a pipe leave this or more in the header
+
+
+class FileRecording(Recording):
+    """An open file. Lossy formats do not seek exactly, so they are decoded once to a temporary file."""
+
+    def __init__(self, stream: IO[bytes], name: str) -> None:
+        weakref.finalize(self, stream.close)
+        file = soundfile.SoundFile(stream)
+        super().__init__(name, file.samplerate, file.channels, file.frames, file.subtype)
+        self._file = file
+        self._decoded: IO[bytes] | None = None
+        if _is_truncated(file):
+            raise InputError(f"{name} is truncated: it ends before its header says it should")
+        self.check_limits()
+        if not re.fullmatch(r"PCM_.*|FLOAT|DOUBLE|[UA]LAW", file.subtype):
+            self._decode()
+        elif file.format == "FLAC" or file.subtype in ("FLOAT", "DOUBLE"):
+            for block in self.blocks():
+                self.check_finite(block)
+
+    def _decode(self) -> None:
+        self._decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
+        weakref.finalize(self, self._decoded.close)
+        length = 0
+        while len(block := self._file.read(BLOCK, dtype="float32", always_2d=True)):
+            self.check_finite(block)
+            self._decoded.write(block.tobytes())
+            length += len(block)
+        self.length = length
+        self.check_limits()
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        if self._decoded is not None:
+            self._decoded.seek(4 * self.channels * start)
+            data = self._decoded.read(4 * self.channels * (stop - start))
+            return np.frombuffer(data, np.float32).reshape(-1, self.channels).T
+        try:
+            self._file.seek(start)
+            samples = self._file.read(stop - start, dtype="float64", always_2d=True)
+        except soundfile.LibsndfileError as error:
+            raise InputError(f"{self.name} is truncated or damaged near {start / self.rate:.1f} s") from error
+        if len(samples) < stop - start:
+            raise InputError(f"{self.name} is truncated at {(start + len(samples)) / self.rate:.1f} s")
+        return samples.T
+
+
+def _is_truncated(file: soundfile.SoundFile) -> bool:
+    """libsndfile opens a cut file without complaint, and says what it noticed only in its log."""
+    log = file.extra_info
+    sizes = re.findall(r"^\s*(?:data|SSND|riff)\s*: (\d+) \(should be (\d+)\)", log, re.MULTILINE)
+    return any(int(found) + 1 < int(declared) < _UNKNOWN_SIZES for declared, found in sizes)
+
+
+def _decode_with_ffmpeg(path: Path) -> Recording:
+    if path.suffix.lower() in NATIVE_SUFFIXES and not shutil.which("ffmpeg"):
+        raise InputError(f"{path} is not a readable audio file: it is damaged, or not what its name says")
+    if not shutil.which("ffmpeg"):
+        raise InputError(f"{path} is not WAV, FLAC, Ogg, Opus, MP3 or AIFF; other formats need ffmpeg installed")
+    decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
+    command = ["ffmpeg", "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file"]
+    command += ["-i", f"file:{path.resolve()}", "-vn", "-t", str(limits.MAX_INPUT_SECONDS + 60)]
+    command += ["-c:a", "pcm_f32be", "-f", "au", "pipe:1"]
+    if subprocess.run(command, stdout=decoded, stderr=subprocess.DEVNULL, check=False).returncode:
+        decoded.close()
+        raise InputError(f"{path} is not a readable audio file: neither libsndfile nor ffmpeg can decode it")
+    decoded.seek(0)
+    return FileRecording(decoded, str(path))
+
+
+def open_file(path: Path) -> Recording:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not an audio file")
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if os.fstat(stream.fileno()).st_size == 0:
+        stream.close()
+        raise InputError(f"{path} is empty: it holds no samples")
+    try:
+        return FileRecording(stream, str(path))
+    except soundfile.LibsndfileError:
+        return _decode_with_ffmpeg(path)
+
+
+def open_bytes(data: bytes, name: str) -> Recording:
+    try:
+        return FileRecording(io.BytesIO(data), name)
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"{name} is not readable audio: {error.error_string}") from error
+
+
+def find_audio_files(folder: Path) -> list[Path]:
+    """Every audio file below `folder`, in a fixed order, without hidden files and folders."""
+    paths = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.suffix.lower() in NATIVE_SUFFIXES | FFMPEG_SUFFIXES
+        and path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ]
+    if not paths:
+        raise InputError(f"{folder} holds no audio files")
+    return paths

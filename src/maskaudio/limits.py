@@ -1,0 +1,8 @@
+"""The stated limits on users' input."""
+
+MAX_INPUT_SECONDS = 2 * 3600
+MAX_SAMPLES = 2**30  # over all channels
+MAX_CHANNELS = 32
+MIN_RATE, MAX_RATE = 4_000, 384_000
+MAX_GENERATED_SECONDS = 3600
+MAX_PROMPT_CHARACTERS = 2_000

@@ -1,0 +1,35 @@
+"""The networks. Importing this package registers them with transformers' Auto classes."""
+
+from maskaudio.models.clap_conditioner import ClapConditioner, ClapConditionerConfig
+from maskaudio.models.conditioner import Conditioner
+from maskaudio.models.discriminator import PatchDiscriminator, PatchDiscriminatorConfig
+from maskaudio.models.griffin_lim import GriffinLimConfig, GriffinLimVocoder
+from maskaudio.models.hifigan import HifiGanConfig, HifiGanVocoder
+from maskaudio.models.patch_tokenizer import PatchTokenizer, PatchTokenizerConfig
+from maskaudio.models.small_conditioner import SmallConditioner, SmallConditionerConfig
+from maskaudio.models.specvqgan import SpecVQGAN, SpecVQGANConfig
+from maskaudio.models.tokenizer import SpectrogramTokenizer
+from maskaudio.models.transformer import SpecMaskGITTransformer, SpecMaskGITTransformerConfig
+from maskaudio.models.vocoder import Vocoder
+
+__all__ = [
+    "ClapConditioner",
+    "ClapConditionerConfig",
+    "Conditioner",
+    "GriffinLimConfig",
+    "GriffinLimVocoder",
+    "HifiGanConfig",
+    "HifiGanVocoder",
+    "PatchDiscriminator",
+    "PatchDiscriminatorConfig",
+    "PatchTokenizer",
+    "PatchTokenizerConfig",
+    "SmallConditioner",
+    "SmallConditionerConfig",
+    "SpecMaskGITTransformer",
+    "SpecMaskGITTransformerConfig",
+    "SpecVQGAN",
+    "SpecVQGANConfig",
+    "SpectrogramTokenizer",
+    "Vocoder",
+]

@@ -1,0 +1,78 @@
+"""Griffin-Lim in the mel domain, a vocoder with no weights."""
+
+from collections.abc import Sequence
+
+import torch
+from huggingface_hub.dataclasses import strict
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from maskaudio.audio.mel import MelSettings, frame_spectra, magnitude
+from maskaudio.models.base import register
+from maskaudio.models.tokenizer import MelConfig
+from maskaudio.models.vocoder import Vocoder
+
+
+@strict
+class GriffinLimConfig(MelConfig):
+    model_type = "maskaudio_griffin_lim"
+
+    num_iterations: int = 32
+    momentum: float | int = 0.9
+
+
+def _overlap_add(frames: Tensor, mel: MelSettings) -> Tensor:
+    """[batch, frames, n_fft] to [batch, samples]."""
+    count, hops = frames.shape[1], -(-mel.n_fft // mel.hop_length)
+    samples = frames.new_zeros(len(frames), count + hops - 1, mel.hop_length)
+    for index, part in enumerate(frames.split(mel.hop_length, dim=-1)):
+        samples[:, index : index + count, : part.shape[-1]] += part
+    return samples.flatten(1)[:, : (count - 1) * mel.hop_length + mel.n_fft]
+
+
+@register
+class GriffinLimVocoder(Vocoder):
+    """Starts from noise, and on each pass only rescales the current STFT towards the target mel.
+
+    The textbook method imposes a smooth linear spectrum, which makes noise sound metallic. Keeping the
+    fine structure within each band does not.
+    """
+
+    config_class = GriffinLimConfig
+
+    def __init__(self, config: GriffinLimConfig) -> None:
+        super().__init__(config)
+        # transformers reads a model's device and dtype from its parameters, so it needs one.
+        self.anchor = nn.Parameter(torch.zeros(1), requires_grad=False)
+        self.post_init()
+
+    def forward(
+        self, log_mel: Tensor, generators: Sequence[torch.Generator] | None = None, known: Tensor | None = None
+    ) -> Tensor:
+        mel, device = self.config.mel, log_mel.device
+        length = log_mel.shape[-1] * mel.hop_length + 2 * mel.padding
+        noise = [torch.randn(length, generator=g) for g in generators or [None] * len(log_mel)]
+        if known is not None:
+            known = F.pad(known.float(), (mel.padding, mel.padding), value=torch.nan)
+        with torch.autocast(device.type, enabled=False):
+            samples = self._iterate(torch.stack(noise).to(device), log_mel.float().exp().mT, known)
+        return samples[:, mel.padding : length - mel.padding]
+
+    def _iterate(self, samples: Tensor, target: Tensor, known: Tensor | None) -> Tensor:
+        mel = self.config.mel
+        filters = mel.filters().to(samples.device)
+        filters = filters[:, : int(filters.any(0).nonzero().max()) + 1]  # nothing lies above fmax
+        spread = filters / filters.sum(0).clamp_min(1e-12)
+        window = torch.hann_window(mel.n_fft, device=samples.device)
+        envelope = _overlap_add(window.square().expand(1, target.shape[1], -1), mel).clamp_min(0.1)
+        previous = samples
+        for index in range(self.config.num_iterations):
+            # Analysis is linear, so momentum on the samples is momentum on their spectra.
+            guess = samples.lerp(previous, -self.config.momentum) if index > 1 else samples
+            if known is not None and index:
+                guess = torch.where(known.isnan(), guess, known)
+            spectra = frame_spectra(guess, mel)[..., : filters.shape[1]]
+            gains = (target / (magnitude(spectra) @ filters.T).clamp_min(1e-12)) @ spread
+            frames = torch.fft.irfft(spectra * gains, mel.n_fft).mul_(window)
+            previous, samples = samples, _overlap_add(frames, mel) / envelope
+        return samples

@@ -1,0 +1,39 @@
+"""Static token embeddings from the `wordllama` package."""
+
+import importlib.metadata
+import unicodedata
+from functools import cache
+
+import torch
+from safetensors.torch import load_file
+from tokenizers import Tokenizer
+from torch import Tensor
+from torch.nn import functional as F
+
+WORD_DIM = 256
+
+
+@cache
+def _load() -> tuple[Tokenizer, Tensor]:
+    # `WordLlama.load()` looks for its tokenizer on the Hub, so read the two files in its wheel instead.
+    locate = importlib.metadata.distribution("wordllama").locate_file
+    tokenizer = Tokenizer.from_file(str(locate("wordllama/tokenizers/l2_supercat_tokenizer_config.json")))
+    table = load_file(str(locate("wordllama/weights/l2_supercat_256.safetensors")))["embedding.weight"]
+    return tokenizer, table
+
+
+def vocabulary() -> Tensor:
+    """[tokens, WORD_DIM]"""
+    return _load()[1]
+
+
+def token_vectors(text: str) -> Tensor:
+    """[tokens, WORD_DIM], the same whatever the text's case and punctuation."""
+    tokenizer, table = _load()
+    letters = "".join(c if c.isalnum() else " " for c in unicodedata.normalize("NFKC", text).lower())
+    return table[tokenizer.encode(" ".join(letters.split()), add_special_tokens=False).ids].float()
+
+
+def sentence_vectors(texts: list[str]) -> Tensor:
+    """[texts, WORD_DIM]: the mean token, at unit length."""
+    return F.normalize(torch.stack([token_vectors(text).sum(0) for text in texts]), dim=-1)

@@ -1,0 +1,128 @@
+"""Loading, saving and optimising, for every pipeline."""
+
+import inspect
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import huggingface_hub
+import torch
+from diffusers import DiffusionPipeline
+
+from maskaudio.errors import InputError, check_choice
+from maskaudio.pipelines import checkpoint
+from maskaudio.runtime.precision import precision_of, set_precision
+from maskaudio.storage import PathLike, atomic_file, read_text
+
+
+class AudioPipeline(DiffusionPipeline):
+    """diffusers' own loader imports the modules that an index names, and refuses ours from the Hub."""
+
+    starter: ClassVar[str]  # the bundled checkpoint that loads by default
+    presets: ClassVar[dict[str, Any]]  # functions that build untrained components, by name
+    model_card: str | None = None  # travels with the weights, and so does the credit in it
+
+    @classmethod
+    def _component_names(cls) -> list[str]:
+        return list(inspect.signature(cls.__init__).parameters)[1:]
+
+    @classmethod
+    def download(cls, pretrained_model_name: PathLike, **kwargs: Any) -> str:
+        hub_options = {name: kwargs[name] for name in checkpoint.HUB_OPTIONS if name in kwargs}
+        return str(checkpoint.locate(pretrained_model_name, **hub_options))
+
+    @classmethod
+    def from_pretrained(
+        cls, pretrained_model_name_or_path: PathLike | None = None, *, dtype: Any = None, **kwargs: Any
+    ) -> Self:
+        """Load the bundled starter, or a folder, or a Hub id.
+
+        Args:
+            dtype: A `torch.dtype`, or a dict of them by component, with an optional "default". float32
+                if left out. For speed, prefer `optimize`.
+            kwargs: Components to use in place of the checkpoint's, and the Hub's `cache_dir`,
+                `revision`, `token`, `force_download` and `local_files_only`.
+        """
+        dtype = kwargs.pop("torch_dtype", dtype)
+        dtypes = dtype if isinstance(dtype, dict) else {"default": dtype or torch.float32}
+        if not all(isinstance(value, torch.dtype) for value in dtypes.values()):
+            raise InputError(f"dtype must be a torch.dtype such as torch.bfloat16, not {dtype!r}")
+        names = cls._component_names()
+        for name in kwargs:
+            check_choice("a keyword of from_pretrained", name, [*names, *checkpoint.HUB_OPTIONS])
+        source = cls.starter if pretrained_model_name_or_path is None else pretrained_model_name_or_path
+        folder = Path(cls.download(source, **kwargs))
+        index = checkpoint.read_index(folder)
+        components = {name: kwargs[name] for name in names if name in kwargs}
+        for name in (name for name in names if name not in kwargs):
+            match index.get(name):
+                case [str(), str(class_name)]:
+                    wanted = dtypes.get(name, dtypes.get("default", torch.float32))
+                    components[name] = checkpoint.load_component(folder / name, class_name, wanted)
+                case [None, None] if name in cls._optional_components:
+                    components[name] = None
+                case _:
+                    raise InputError(f"{folder} has no {name}, which {cls.__name__} needs")
+        pipeline = cls(**components)
+        pipeline.register_to_config(_name_or_path=str(source))
+        if (folder / "README.md").is_file():
+            pipeline.model_card = read_text(folder / "README.md")
+        return pipeline
+
+    @classmethod
+    def from_preset(cls, name: str) -> Self:
+        """Build untrained components of a named size: "paper", "starter" or "tiny"."""
+        check_choice("the preset", name, cls.presets)
+        pipeline = cls(**cls.presets[name]())
+        for network in pipeline._networks():
+            network.eval()
+        return pipeline
+
+    @classmethod
+    def from_pipe(cls, pipeline: "AudioPipeline", **components: Any) -> Self:
+        """Share another pipeline's components as they are, with their device and precision."""
+        shared = cls(**(pipeline.components | components))
+        shared.model_card = pipeline.model_card
+        shared.set_progress_bar_config(**getattr(pipeline, "_progress_bar_config", {}))
+        return shared
+
+    def save_pretrained(
+        self,
+        save_directory: PathLike,
+        *,
+        push_to_hub: bool = False,
+        repo_id: str | None = None,
+        private: bool | None = None,
+        token: str | None = None,
+        safe_serialization: bool = True,
+    ) -> None:
+        """Save as safetensors. After `optimize`, this still saves the full-precision weights."""
+        if not safe_serialization:
+            raise InputError("maskaudio saves safetensors only")
+        folder = Path(save_directory)
+        for name, component in self.components.items():
+            if component is not None:
+                checkpoint.save_component(component, folder / name)
+        checkpoint.write_index(folder, type(self).__name__, self.components)
+        if self.model_card and not (folder / "README.md").exists():
+            with atomic_file(folder / "README.md") as scratch:
+                scratch.write_text(self.model_card, encoding="utf-8")
+        if push_to_hub:
+            repo = huggingface_hub.create_repo(repo_id or folder.name, private=private, token=token, exist_ok=True)
+            huggingface_hub.upload_folder(repo_id=repo.repo_id, folder_path=folder, token=token)
+
+    def _networks(self) -> list[torch.nn.Module]:
+        return [component for component in self.components.values() if isinstance(component, torch.nn.Module)]
+
+    def optimize(self, precision: str = "auto") -> Self:
+        """Switch to the fastest arithmetic that the current device has, in place.
+
+        `precision` may also be "int8", "bfloat16", "float16" or "float32". The weights stay as they
+        are, so saving and training see full precision, and "float32" undoes it all.
+        """
+        set_precision(self._networks(), precision, self._execution_device)
+        return self
+
+    @property
+    def precision(self) -> str:
+        """What `optimize` chose."""
+        return precision_of(self._networks()[0])

@@ -1,0 +1,46 @@
+"""The arguments that every pipeline takes, with diffusers' meanings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from maskaudio.errors import InputError, check_choice, check_count, check_number
+from maskaudio.runtime.seeding import Generators
+
+
+@dataclass(frozen=True)
+class CallOptions:
+    prompt_embeds: Any = None
+    negative_prompt: str | Sequence[str] | None = None
+    negative_prompt_embeds: Any = None
+    num_inference_steps: int | None = None  # the checkpoint's if left out
+    guidance_scale: float | None = None  # likewise
+    num_waveforms_per_prompt: int = 1
+    generator: Generators = None
+    callback_on_step_end: Callable[..., dict[str, Any] | None] | None = None
+    callback_on_step_end_tensor_inputs: Sequence[str] = ("latents",)
+    output_type: str = "np"
+    return_dict: bool = True
+
+    @classmethod
+    def parse(cls, arguments: dict[str, Any], output_types: Sequence[str], tensors: Sequence[str]) -> Self:
+        if unknown := sorted(set(arguments) - {field.name for field in fields(cls)}):
+            raise TypeError(f"the pipeline got an unexpected keyword argument {unknown[0]!r}")
+        arguments = {name: value for name, value in arguments.items() if value is not None}
+        for name in {"num_inference_steps", "num_waveforms_per_prompt"} & set(arguments):
+            arguments[name] = check_count(name, arguments[name])
+        options = cls(**arguments)
+        check_number("guidance_scale", arguments.get("guidance_scale", 1))
+        check_choice("output_type", options.output_type, output_types)
+        for name in options.callback_on_step_end_tensor_inputs:
+            check_choice("each of callback_on_step_end_tensor_inputs", name, tensors)
+        return options
+
+
+def broadcast(**columns: Sequence[Any]) -> list[tuple[Any, ...]]:
+    """Zip lists that are all of one length, or of length 1."""
+    count = max(map(len, columns.values()))
+    for name, column in columns.items():
+        if len(column) not in (1, count):
+            raise InputError(f"{name} has {len(column)} items, but the batch has {count}")
+    return [tuple(column[index % len(column)] for column in columns.values()) for index in range(count)]

@@ -1,0 +1,93 @@
+"""What a pipeline returns: finished audio, or a stream of it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import torch
+from diffusers.utils import BaseOutput
+
+from maskaudio.audio.recording import Recording
+from maskaudio.audio.writing import write_audio
+from maskaudio.errors import InputError
+from maskaudio.storage import PathLike, numbered
+
+
+class AudioStream:
+    """An iterator of float32 [channels, samples] blocks, each made when it is asked for."""
+
+    def __init__(self, blocks: Iterator[np.ndarray], like: Recording, length: int | None = None) -> None:
+        self.sampling_rate = like.rate
+        self.shape = (like.channels, like.length if length is None else length)
+        self._subtype = like.subtype
+        self._blocks = blocks
+        self._begun = False
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> np.ndarray:
+        self._begun = True
+        return next(self._blocks).astype(np.float32)
+
+    def save(self, path: PathLike) -> None:
+        """Write the stream without holding it in memory, and without rounding it to float32."""
+        if self._begun:
+            raise InputError("this stream has already been read from, so it cannot be saved whole")
+        write_audio(Path(path), self._exact_blocks(), self.sampling_rate, self.shape, self._subtype)
+
+    def _exact_blocks(self) -> Iterator[np.ndarray]:
+        self._begun = True
+        yield from self._blocks
+
+    def _fill(self, samples: np.ndarray) -> None:
+        position = 0
+        for block in self._blocks:
+            samples[:, position : position + block.shape[1]] = block
+            position += block.shape[1]
+
+
+@dataclass
+class AudioOutput(BaseOutput):
+    """
+    Attributes:
+        audios: float32 [batch, channels, samples]. A list of [channels, samples] if the shapes differ.
+        sampling_rate: In Hz. A list if the rates differ.
+    """
+
+    audios: Any
+    sampling_rate: Any
+
+    def save(self, path: PathLike) -> list[Path]:
+        """Write in the format that the suffix names, at the input's bit depth, and return the paths.
+
+        Several sounds get numbers: `dog-1.wav`, `dog-2.wav`.
+        """
+        paths = numbered(Path(path), len(self.audios))
+        rates = np.broadcast_to(self.sampling_rate, len(paths))
+        subtypes = getattr(self, "_subtypes", ["PCM_16"] * len(paths))
+        for target, audio, rate, subtype in zip(paths, self.audios, rates, subtypes, strict=False):
+            samples = torch.as_tensor(audio).numpy(force=True)
+            if samples.dtype.kind != "f":
+                raise InputError("these are codes, not audio; call the pipeline with output_type='np'")
+            write_audio(target, [samples], int(rate), (len(samples), samples.shape[1]), subtype)
+        return paths
+
+
+def collect(streams: Sequence[AudioStream], as_tensors: bool) -> AudioOutput:
+    """Run streams to their ends, straight into the arrays that are returned."""
+    audios: Any
+    if len({stream.shape for stream in streams}) == 1:
+        audios = np.empty((len(streams), *streams[0].shape), np.float32)
+    else:
+        audios = [np.empty(stream.shape, np.float32) for stream in streams]
+    for stream, samples in zip(streams, audios, strict=True):
+        stream._fill(samples)
+    if as_tensors:
+        audios = [torch.from_numpy(x) for x in audios] if isinstance(audios, list) else torch.from_numpy(audios)
+    rates = [stream.sampling_rate for stream in streams]
+    output = AudioOutput(audios, rates[0] if len(set(rates)) == 1 else rates)
+    output._subtypes = [stream._subtype for stream in streams]
+    return output

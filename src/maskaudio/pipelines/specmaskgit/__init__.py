@@ -1,0 +1,1 @@
+"""SpecMaskGIT: four tasks over one checkpoint and one decoding loop."""

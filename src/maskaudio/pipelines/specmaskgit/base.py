@@ -1,0 +1,118 @@
+"""What the four SpecMaskGIT pipelines share: their components, and the start and end of a call."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from maskaudio import limits
+from maskaudio.audio.recording import Recording
+from maskaudio.errors import InputError, check_number
+from maskaudio.models import Conditioner, SpecMaskGITTransformer, SpectrogramTokenizer, Vocoder
+from maskaudio.pipelines.base import AudioPipeline
+from maskaudio.pipelines.options import CallOptions, broadcast
+from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
+from maskaudio.pipelines.specmaskgit.conditions import Item, text_embeddings
+from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
+from maskaudio.pipelines.specmaskgit.presets import PRESETS
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
+from maskaudio.runtime.seeding import item_generators
+from maskaudio.schedulers import MaskGITScheduler
+
+
+def _check_fit(tokenizer: Any, transformer: Any, vocoder: Any, conditioner: Any) -> None:
+    def same(setting: str, first: Any, a: Any, second: Any, b: Any) -> None:
+        if a != b:
+            names = type(first).__name__, type(second).__name__
+            raise InputError(f"{names[0]} has {setting} {a}, which does not match {names[1]}'s {b}")
+
+    mel, config = tokenizer.config.mel, transformer.config
+    for name, value in dataclasses.asdict(vocoder.config.mel).items():
+        same(name, vocoder, value, tokenizer, getattr(mel, name))
+    same("codebook_size", transformer, config.codebook_size, tokenizer, tokenizer.config.codebook_size)
+    same("num_rows", transformer, config.num_rows, tokenizer, mel.num_mels // tokenizer.patch_size[0])
+    if conditioner is not None:
+        same("condition_dim", transformer, config.condition_dim, conditioner, conditioner.embedding_dim)
+
+
+def samples_in(duration: Any, rate: int) -> int:
+    """The length of `duration` seconds of new audio."""
+    length = round(check_number("duration", duration, 0, limits.MAX_GENERATED_SECONDS) * rate)
+    if length == 0:
+        raise InputError(f"a duration of {duration:g} s holds no samples")
+    return length
+
+
+class SpecMaskGITBase(AudioPipeline):
+    """Every call also takes these, with diffusers' meanings.
+
+    `prompt_embeds`, `negative_prompt`, `negative_prompt_embeds`, `num_inference_steps`, `guidance_scale`,
+    `num_waveforms_per_prompt`, `generator`, `callback_on_step_end`, `callback_on_step_end_tensor_inputs`,
+    `output_type` and `return_dict`.
+    """
+
+    starter = "specmaskgit"
+    presets = PRESETS
+    model_cpu_offload_seq = "conditioner->tokenizer->transformer->vocoder"
+    _optional_components: ClassVar[list[str]] = ["conditioner"]
+    _callback_tensor_inputs: ClassVar[list[str]] = ["latents", "mask"]
+    _output_types: ClassVar[tuple[str, ...]] = ("np", "pt", "stream")
+
+    def __init__(
+        self,
+        tokenizer: SpectrogramTokenizer,
+        transformer: SpecMaskGITTransformer,
+        scheduler: MaskGITScheduler,
+        vocoder: Vocoder,
+        conditioner: Conditioner | None = None,
+    ) -> None:
+        super().__init__()
+        _check_fit(tokenizer, transformer, vocoder, conditioner)
+        self.register_modules(
+            tokenizer=tokenizer, transformer=transformer, scheduler=scheduler, vocoder=vocoder, conditioner=conditioner
+        )
+        self._interrupt = False
+
+    @property
+    def interrupt(self) -> bool:
+        """A callback sets `_interrupt` to finish with the codes drawn so far."""
+        return self._interrupt
+
+    def stream(self, *args: Any, **kwargs: Any) -> AudioStream:
+        """Call the pipeline for one sound, and get an iterator that yields it as it is made."""
+        streams = self(*args, **kwargs, output_type="stream", return_dict=True).audios
+        if len(streams) != 1:
+            raise InputError("stream() makes one sound; for several, call the pipeline with output_type='stream'")
+        return streams[0]
+
+    def _begin(
+        self, prompt: Any, arguments: dict[str, Any], audio: Sequence[Any]
+    ) -> tuple[Sampler, list[tuple[Any, Item]]]:
+        """Check a call's arguments, and pair each sound to be made with its entry of `audio`."""
+        options = CallOptions.parse(arguments, self._output_types, self._callback_tensor_inputs)
+        rows = broadcast(
+            audio=audio,
+            prompt=text_embeddings(self, "prompt", prompt, options.prompt_embeds),
+            negative_prompt=text_embeddings(
+                self, "negative_prompt", options.negative_prompt, options.negative_prompt_embeds
+            ),
+        )
+        rows = [row for row in rows for _ in range(options.num_waveforms_per_prompt)]
+        generators = item_generators(options.generator, len(rows))
+        self._interrupt = False
+        jobs = [(row[0], Item(row[1], row[2], generator)) for row, generator in zip(rows, generators, strict=True)]
+        return Sampler(self, options), jobs
+
+    def _finish(self, sampler: Sampler, streams: Sequence[AudioStream]) -> Any:
+        options = sampler.options
+        if options.output_type == "stream":
+            return self._return(sampler, AudioOutput(list(streams), [stream.sampling_rate for stream in streams]))
+        return self._return(sampler, collect(streams, as_tensors=options.output_type == "pt"))
+
+    def _return(self, sampler: Sampler, output: AudioOutput) -> Any:
+        self.maybe_free_model_hooks()
+        return output if sampler.options.return_dict else output.to_tuple()
+
+    def _run_edits(self, edits: Sequence[tuple[Recording, Edit]], prompt: Any, arguments: dict[str, Any]) -> Any:
+        sampler, jobs = self._begin(prompt, arguments, edits)
+        streams = [AudioStream(Editor(sampler, source, edit, item).blocks(), source) for (source, edit), item in jobs]
+        return self._finish(sampler, streams)

@@ -1,0 +1,83 @@
+"""Prompts of every kind, as embeddings."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from maskaudio import limits
+from maskaudio.audio.channels import to_mono
+from maskaudio.audio.recording import Recording
+from maskaudio.errors import InputError, warn
+
+_AUDIO_PROMPT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Item:
+    """One sound of a batch. Embeddings are [condition_dim], or None for no condition."""
+
+    embed: Tensor | None
+    negative: Tensor | None
+    generator: torch.Generator
+
+
+def check_prompt(text: Any, name: str = "prompt") -> None:
+    if not isinstance(text, str):
+        raise InputError(f"{name} must be text or a list of texts, not {type(text).__name__}")
+    if len(text) > limits.MAX_PROMPT_CHARACTERS:
+        raise InputError(f"{name} has {len(text):,} characters; the limit is {limits.MAX_PROMPT_CHARACTERS:,}")
+    if name == "prompt" and not text.strip():
+        raise InputError("the prompt is empty")
+
+
+def _conditioner(pipeline: Any, name: str) -> Any:
+    if pipeline.conditioner is None:
+        width = pipeline.transformer.config.condition_dim
+        raise InputError(f"{name} needs a conditioner, and this pipeline has none; pass {width}-wide prompt_embeds")
+    return pipeline.conditioner
+
+
+@torch.no_grad()
+def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[Tensor | None]:
+    """Embed the argument `name`, or check the ready-made `embeds` that were passed in its place."""
+    if embeds is not None:
+        if texts is not None:
+            raise InputError(f"pass either {name} or {name}_embeds, not both")
+        embeds, width = torch.atleast_2d(torch.as_tensor(embeds)), pipeline.transformer.config.condition_dim
+        if embeds.shape[1:] != (width,) or not len(embeds) or not embeds.isfinite().all():
+            raise InputError(f"{name}_embeds must be finite and [batch, {width}], not {list(embeds.shape)}")
+        return list(embeds.float().cpu())
+    if texts is None:
+        return [None]
+    texts = list(texts) if isinstance(texts, list | tuple) else [texts]
+    if not texts:
+        raise InputError(f"{name} is an empty list")
+    for text in texts:
+        check_prompt(text, name)
+    conditioner = _conditioner(pipeline, name)
+    for text in dict.fromkeys(texts):
+        if text.strip() and (nearest := conditioner.suggest_sounds(text)):
+            warn(f"{text!r} is far from all that this model knows; its nearest sounds are: {', '.join(nearest)}")
+    return [conditioner.embed_text([text])[0].cpu() if text.strip() else None for text in texts]
+
+
+@torch.no_grad()
+def embed_samples(conditioner: Any, samples: np.ndarray, rate: int) -> Tensor:
+    """Embed audible [channels, samples], whatever their level."""
+    mono = to_mono(samples)
+    return conditioner.embed_audio([0.5 * mono / np.abs(mono).max()], rate)[0].cpu()
+
+
+def audio_embedding(pipeline: Any, recording: Recording) -> Tensor:
+    """Embed the first ten seconds of sound in a recording."""
+    conditioner, start = _conditioner(pipeline, "audio_prompt"), 0
+    for block in recording.blocks():
+        if (audible := np.abs(block).max(0) > 1e-6).any():
+            start += int(audible.argmax())
+            stop = min(recording.length, start + _AUDIO_PROMPT_SECONDS * recording.rate)
+            return embed_samples(conditioner, recording.read(start, stop), recording.rate)
+        start += block.shape[1]
+    raise InputError(f"the audio prompt, {recording.name}, is silent")

@@ -1,0 +1,45 @@
+"""Continuation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from maskaudio import limits
+from maskaudio.audio.inputs import open_audio
+from maskaudio.audio.recording import Collage
+from maskaudio.audio.regions import Region
+from maskaudio.errors import InputError
+from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase, samples_in
+from maskaudio.pipelines.specmaskgit.editor import Edit
+
+
+class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
+    """Carries a recording on, at the level of its last seconds.
+
+    >>> carry_on = SpecMaskGITContinuationPipeline.from_pretrained().optimize()
+    >>> carry_on("take.wav", duration=10).save("longer.wav")
+    """
+
+    def __call__(
+        self,
+        audio: Any,
+        prompt: str | Sequence[str] | None = None,
+        *,
+        duration: float = 5.0,
+        sampling_rate: int | None = None,
+        **options: Any,
+    ) -> Any:
+        """Return an `AudioOutput` that holds each input and what follows it.
+
+        Args:
+            prompt: What follows. Without one, the end of the recording is the prompt.
+            duration: Seconds to add, up to an hour.
+            sampling_rate: The rate of `audio`, if that is an array.
+            options: Those of `SpecMaskGITBase`.
+        """
+        edits = []
+        for recording in open_audio(audio, sampling_rate):
+            length = recording.length + samples_in(duration, recording.rate)
+            if length * recording.channels > limits.MAX_SAMPLES:
+                raise InputError(f"{recording.name} would grow past the limit of 2^30 samples")
+            edits.append((Collage({0: recording}, length), Edit([Region(recording.length, length)])))
+        return self._run_edits(edits, prompt, options)

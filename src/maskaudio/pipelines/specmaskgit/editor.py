@@ -1,0 +1,96 @@
+"""Redrawing regions of a recording, a window at a time. Every edit, and every long clip, comes through here."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import torch
+
+from maskaudio.audio.excerpt import Excerpt, window_length
+from maskaudio.audio.high_band import with_high_band
+from maskaudio.audio.recording import Recording
+from maskaudio.audio.regions import Region, covered, time_spans, within
+from maskaudio.audio.resample import fit_length, resample
+from maskaudio.audio.sliding import Piece, plan, slide
+from maskaudio.audio.splice import FADE_SECONDS, limit_peaks, splice
+from maskaudio.audio.stereo_image import StereoImage
+from maskaudio.pipelines.specmaskgit.conditions import Item
+from maskaudio.pipelines.specmaskgit.redraw import MelRedraw
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
+
+
+@dataclass(frozen=True)
+class Edit:
+    regions: Sequence[Region]
+    strength: float | None = None  # if set, the model hears the regions, and redraws this share of their codes
+    context: float = 0.35  # the share of a window that is kept for what comes before
+    keep_other_bands: bool = True  # or else the model's own rendering replaces them too
+    fade_seconds: float = FADE_SECONDS
+
+
+class Editor:
+    def __init__(self, sampler: Sampler, source: Recording, edit: Edit, item: Item) -> None:
+        self.sampler, self.source, self.edit, self.item = sampler, source, edit, item
+        self.window = window_length(sampler.frames, sampler.mel, source.rate)
+        self.fade = round(edit.fade_seconds * source.rate)
+        self.hidden = edit.regions if edit.strength is None else []
+        self.rng = np.random.default_rng(int(torch.randint(2**62, (), generator=item.generator)))
+
+    def blocks(self) -> Iterator[np.ndarray]:
+        pieces = plan(self.edit.regions, self.source.length, self.window, self.edit.context, self.fade)
+        with self.sampler.pipeline.progress_bar(total=len(pieces) * self.sampler.steps) as bar:
+
+            def edit_piece(current: Recording, piece: Piece) -> np.ndarray:
+                goal = bar.n + self.sampler.steps
+                samples = self._edit_piece(current, piece, bar)
+                bar.update(goal - bar.n)  # a window may need no steps, or a second try
+                return samples
+
+            yield from slide(self.source, pieces, self.fade, edit_piece)
+
+    def _excerpt(self, recording: Recording, start: int, hidden: Sequence[Region]) -> Excerpt:
+        return Excerpt(recording, start, self.sampler.frames, self.sampler.mel, hidden)
+
+    def _surroundings(self, piece: Piece) -> Excerpt:
+        """The original audio that a piece must match. Never earlier fills, or their errors would add up."""
+        local = self._excerpt(self.source, piece.window, self.hidden)
+        if piece.part_of is None or local.present.mean() > 0.5:
+            return local
+        span = piece.part_of
+        sides = {span.start - self.window: piece.start - span.start, span.stop: span.stop - piece.stop}
+        excerpts = (self._excerpt(self.source, start, self.hidden) for start in sorted(sides, key=sides.__getitem__))
+        return next((excerpt for excerpt in excerpts if excerpt.known.any()), local)
+
+    def _edit_piece(self, current: Recording, piece: Piece, bar: Any) -> np.ndarray:
+        regions = within(self.edit.regions, piece.start, piece.stop, origin=piece.window)
+        around = self._surroundings(piece)
+        if around.is_silent and around.present.any() and self.item.embed is None:
+            fill = np.zeros((current.channels, self.window))
+        else:
+            fill = self._fill(current, piece, around, bar)
+        samples = current.read(piece.window, piece.window + self.window)
+        regions = regions if self.edit.keep_other_bands else time_spans(regions)
+        return splice(samples, fill, current.rate, regions, self.fade)
+
+    def _fill(self, current: Recording, piece: Piece, around: Excerpt, bar: Any) -> np.ndarray:
+        """The whole window [channels, samples] as the model would have it."""
+        excerpt = self._excerpt(current, piece.window, within(self.hidden, piece.start, current.length))
+        pending = within(self.edit.regions, piece.start, piece.window + self.window, origin=piece.window)
+        redraw = MelRedraw(self.sampler, excerpt, around, self.item, bar)
+        if self.edit.strength is not None:
+            redraw.forget(pending, self.edit.strength, self.rng)
+        log_mel = redraw.run(keep_known=self.edit.keep_other_bands, is_long=piece.part_of is not None)
+
+        image, rate = StereoImage(around), self.sampler.mel.sampling_rate
+        joined = excerpt.at_model_rate(around.gain * image.to_mono(excerpt.samples))
+        unsettled = [replace(r, start=r.start * rate // current.rate - 32, stop=r.stop * rate // current.rate + 32)
+                     for r in [*pending, *excerpt.hidden]]  # fmt: skip
+        joined[covered(unsettled, len(joined))] = np.nan
+        mono = self.sampler.vocode(log_mel, self.item, torch.from_numpy(joined)).double().numpy()
+        mono = fit_length(resample(mono, rate, current.rate), self.window) / around.gain
+        if around.present.any() and not around.known.any() and not around.is_silent:  # too short to have a mel
+            mono *= np.sqrt(np.square(around.samples[:, around.present]).mean() / np.square(mono).mean())
+        if not around.is_silent and any(region.high_hz > around.mel.fmax for region in pending):
+            mono = with_high_band(mono, around, self.rng)
+        return limit_peaks(image.spread(mono, self.rng), current.rate, max(0.99, around.peak))

@@ -1,0 +1,114 @@
+"""Text to audio."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from maskaudio.audio.inputs import open_audio
+from maskaudio.audio.mel import to_log_mel
+from maskaudio.audio.recording import ArrayRecording, Collage, Recording
+from maskaudio.audio.regions import Region
+from maskaudio.audio.splice import FADE_SECONDS, limit_peaks
+from maskaudio.errors import InputError
+from maskaudio.pipelines.output import AudioOutput, AudioStream
+from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase, samples_in
+from maskaudio.pipelines.specmaskgit.conditions import Item, audio_embedding
+from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
+
+_BRIDGE_SECONDS = 0.8  # the end of a loop, which is drawn to lead into its start
+_EDGE_SECONDS = 0.003  # a clip that is no loop fades in and out over this, so that it does not click
+
+
+class SpecMaskGITPipeline(SpecMaskGITBase):
+    """Makes sound from a description, from an example, or from both.
+
+    >>> pipe = SpecMaskGITPipeline.from_pretrained().optimize()
+    >>> pipe("a dog barking", duration=5.0).save("dog.wav")
+    """
+
+    _output_types = (*SpecMaskGITBase._output_types, "latent")
+
+    def __call__(
+        self,
+        prompt: str | Sequence[str] | None = None,
+        *,
+        duration: float | None = None,
+        loop: bool = False,
+        audio_prompt: Any = None,
+        sampling_rate: int | None = None,
+        **options: Any,
+    ) -> Any:
+        """Return an `AudioOutput` of mono sounds. With no prompt of any kind, the model chooses.
+
+        Args:
+            duration: Seconds, up to an hour. One window of the model if left out. A shorter clip is the
+                loudest stretch of a window, and a longer one is made by sliding it.
+            loop: Make the clip's end run into its start.
+            audio_prompt: Audio to imitate. With a prompt as well, the two embeddings are averaged.
+            sampling_rate: The rate of `audio_prompt`, if that is an array.
+            options: Those of `SpecMaskGITBase`. `output_type="latent"` returns one window's codes.
+        """
+        rate = self.tokenizer.config.sampling_rate
+        length = None if duration is None else samples_in(duration, rate)
+        examples: list[Any] = [None]
+        if audio_prompt is not None:
+            examples = [audio_embedding(self, audio) for audio in open_audio(audio_prompt, sampling_rate)]
+        sampler, jobs = self._begin(prompt, options, examples)
+        items = [_with_example(item, example) for example, item in jobs]
+        window = sampler.frames * sampler.mel.hop_length
+        length = length or window
+        if sampler.options.output_type == "latent" and (loop or length > window):
+            raise InputError(f"output_type='latent' is for one window of {window / rate:.2f} s, with no loop")
+
+        masked = torch.ones(len(items), *sampler.grid, dtype=torch.bool)
+        with self.progress_bar(total=sampler.steps) as bar:
+            codes = sampler.unmask(torch.zeros_like(masked, dtype=torch.long), masked, items, bar)
+        if sampler.options.output_type == "latent":
+            return self._return(sampler, AudioOutput(codes, rate))
+        like = ArrayRecording(np.zeros((1, 0), np.int16), rate)
+        clips = [_clip(sampler, grid, item, length, loop) for grid, item in zip(codes, items, strict=True)]
+        return self._finish(sampler, [AudioStream(clip, like, length) for clip in clips])
+
+
+def _with_example(item: Item, example: Tensor | None) -> Item:
+    if example is None:
+        return item
+    return replace(item, embed=example if item.embed is None else F.normalize(item.embed + example, dim=0))
+
+
+def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
+    energy = np.append(0, np.square(samples[0]).cumsum())
+    start = int(np.argmax(energy[length:] - energy[:-length])) if length < samples.shape[1] else 0
+    return samples[:, start : start + length]
+
+
+def _clip(sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool) -> Iterator[np.ndarray]:
+    """Render the first window, and let the editor draw whatever else the clip needs."""
+    rate = sampler.mel.sampling_rate
+    first = sampler.vocode(to_log_mel(sampler.decode(codes, item)), item).double().numpy()
+    # A loop ends with the samples that came just before its start, and fades into them.
+    lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
+    bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0
+    first = _loudest_stretch(limit_peaks(first[None], rate), lead + length - bridge)
+    body = ArrayRecording(first[:, lead:], rate)
+    parts: dict[int, Recording] = {0: body}
+    if loop:
+        parts[length - lead] = ArrayRecording(first, rate)
+    source = Collage(parts, length + body.length * loop)
+    blocks = source.blocks()
+    if body.length < length - lead:
+        edit = Edit([Region(body.length, length - lead)], fade_seconds=lead / rate if loop else FADE_SECONDS)
+        blocks = Editor(sampler, source, edit, item).blocks()
+    position, edge = 0, min(_EDGE_SECONDS * rate, length / 4)
+    for block in blocks:
+        index = np.arange(position, min(position + block.shape[1], length))
+        position += len(index)
+        if len(index):
+            ramp = 1 if loop else np.minimum(np.minimum(index + 0.5, length - index - 0.5) / edge, 1)
+            yield block[:, : len(index)] * ramp

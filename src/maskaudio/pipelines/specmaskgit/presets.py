@@ -1,0 +1,70 @@
+"""Untrained SpecMaskGIT components in three sizes."""
+
+from typing import Any
+
+from maskaudio import models
+from maskaudio.schedulers import MaskGITScheduler
+
+
+def paper() -> dict[str, Any]:
+    """9.8 s as 5 x 53 codes. It has no conditioner, and takes CLAP's 512-wide embeddings."""
+    return {
+        "tokenizer": models.SpecVQGAN(models.SpecVQGANConfig()),
+        "transformer": models.SpecMaskGITTransformer(models.SpecMaskGITTransformerConfig()),
+        "scheduler": MaskGITScheduler(),
+        "vocoder": models.HifiGanVocoder(models.HifiGanConfig()),
+        "conditioner": None,
+    }
+
+
+def starter() -> dict[str, Any]:
+    """5.0 s as 5 x 108 codes."""
+    transformer = models.SpecMaskGITTransformerConfig(
+        codebook_size=512,
+        num_columns=108,
+        condition_dim=64,
+        column_code_dim=64,
+        hidden_size=256,
+        num_hidden_layers=4,
+        num_attention_heads=4,
+        intermediate_size=768,
+        dropout=0.0,
+    )
+    return {
+        "tokenizer": models.PatchTokenizer(models.PatchTokenizerConfig()),
+        "transformer": models.SpecMaskGITTransformer(transformer),
+        "scheduler": MaskGITScheduler(guidance_scale=2.0, guidance_schedule="constant", gumbel_temperature=8.0),
+        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig()),
+        "conditioner": models.SmallConditioner(models.SmallConditionerConfig()),
+    }
+
+
+def tiny() -> dict[str, Any]:
+    """The paper's architecture in miniature, for tests: 2.2 s as 5 x 12 codes."""
+    tokenizer = models.SpecVQGANConfig(
+        level_channels=(4, 4, 4, 8, 8),
+        num_res_blocks=1,
+        norm_groups=2,
+        latent_channels=8,
+        codebook_size=32,
+        codebook_dim=8,
+    )
+    transformer = models.SpecMaskGITTransformerConfig(
+        codebook_size=32,
+        num_columns=12,
+        condition_dim=16,
+        hidden_size=32,
+        num_hidden_layers=2,
+        num_attention_heads=2,
+        intermediate_size=64,
+    )
+    return {
+        "tokenizer": models.SpecVQGAN(tokenizer),
+        "transformer": models.SpecMaskGITTransformer(transformer),
+        "scheduler": MaskGITScheduler(num_inference_steps=4),
+        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(num_iterations=8)),
+        "conditioner": models.SmallConditioner(models.SmallConditionerConfig(embedding_dim=16, hidden_size=16)),
+    }
+
+
+PRESETS = {"paper": paper, "starter": starter, "tiny": tiny}

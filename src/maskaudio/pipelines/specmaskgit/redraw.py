@@ -1,0 +1,76 @@
+"""The model's part of an edit: from a window's mel with holes to a whole one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from maskaudio.audio.excerpt import Excerpt
+from maskaudio.audio.levels import Levels, cap_by_neighbours, interpolate
+from maskaudio.audio.mel import normalise, to_log_mel
+from maskaudio.audio.regions import Region
+from maskaudio.pipelines.specmaskgit.conditions import Item, embed_samples
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
+
+_FADED = 10 ** (12 / 10)  # a window this far below its surroundings is sliding into silence
+_RETRIES = 2
+_VARIATION_SECONDS = 0.3  # single codes would be redrawn as they were, since their neighbours fix them
+
+
+class MelRedraw:
+    def __init__(self, sampler: Sampler, excerpt: Excerpt, around: Excerpt, item: Item, bar: Any) -> None:
+        self.sampler, self.excerpt, self.bar = sampler, excerpt, bar
+        self.known = excerpt.known.copy()
+        self.smooth = interpolate(excerpt.magnitudes(around.gain), self.known)
+        self.levels = None if around.is_silent else Levels(around)
+        self.has_prompt = item.embed is not None
+        conditioner = sampler.pipeline.conditioner
+        if not self.has_prompt and conditioner is not None and not around.is_silent:
+            # The surrounding audio is its own prompt.
+            item = replace(item, embed=embed_samples(conditioner, around.samples[:, around.present], around.rate))
+        self.item = item
+
+    def _patches(self, cells: np.ndarray) -> np.ndarray:
+        """[mels, frames] as [rows, patch mels, columns, patch frames]."""
+        (rows, columns), (mels, frames) = self.sampler.grid, self.sampler.patch
+        return cells.reshape(rows, mels, columns, frames)
+
+    def forget(self, regions: Sequence[Region], share: float, rng: np.random.Generator) -> None:
+        """Hide `share` of the codes in `regions`, in stretches of time."""
+        (rows, columns), mel = self.sampler.grid, self.sampler.mel
+        cells = self._patches(self.excerpt.cells(regions))
+        inside = cells.any((1, 3))
+        stretch = _VARIATION_SECONDS * mel.sampling_rate / mel.hop_length / self.sampler.patch[1]
+        scores = np.interp(np.arange(columns) / stretch + rng.random(), np.arange(columns + 2), rng.random(columns + 2))
+        scores = np.where(inside, scores + 0.02 * rng.random((rows, columns)), np.inf)
+        chosen = scores.argsort(axis=None).argsort().reshape(inside.shape) < np.ceil(share * inside.sum())
+        self.known &= ~(cells & chosen[:, None, :, None]).reshape(self.known.shape)
+
+    def run(self, keep_known: bool, is_long: bool) -> Tensor:
+        """Return the natural-log mel. `is_long` says that the window is one of several in a row."""
+        new = ~self.known
+        unknown = self._patches(new)
+        # A code that lost only a few of its bands still says more than a drawn one would.
+        masked = torch.from_numpy(unknown.all(1).any(2) | (unknown.mean((1, 3)) > 0.5))
+        magnitudes = self._draw(masked, keep_known)
+        if self.levels is not None:
+            if is_long and new.all(0).mean() > 0.5:
+                for _ in range(_RETRIES):
+                    if self.levels.shortfall(magnitudes) > _FADED:  # silence begets silence, so start afresh
+                        magnitudes = self._draw(torch.ones_like(masked), keep_known)
+                magnitudes = self.levels.pull_to_mean(magnitudes, new)
+            if not self.has_prompt:
+                magnitudes = cap_by_neighbours(magnitudes, self.excerpt.known, self.smooth)
+            if not self.has_prompt:
+                magnitudes = self.levels.match_bands(magnitudes, new)
+            magnitudes = self.levels.match_overall(magnitudes, new)
+        return torch.from_numpy(magnitudes).clamp_min(1e-5).log()
+
+    def _draw(self, masked: Tensor, keep_known: bool) -> np.ndarray:
+        sampler, context = self.sampler, normalise(torch.from_numpy(self.smooth)).float()
+        codes = sampler.unmask(sampler.encode(context)[None], masked[None], [self.item], self.bar)[0]
+        known = torch.from_numpy(self.known & keep_known)
+        return to_log_mel(sampler.decode(codes, self.item, context, known)).exp().double().numpy()

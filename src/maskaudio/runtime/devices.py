@@ -1,0 +1,30 @@
+"""What this machine can run quickly."""
+
+import torch
+
+from maskaudio.errors import InputError
+
+
+def pick_device(name: str = "auto") -> torch.device:
+    """The named device, or the best one there is."""
+    if name == "auto":
+        name = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
+    try:
+        return torch.empty(1, device=name).device
+    except (RuntimeError, AssertionError, ImportError) as error:
+        raise InputError(f"the device {name!r} is not available") from error
+
+
+def _cpu_has(*features: str) -> bool:
+    capabilities = torch.cpu.get_capabilities()
+    return torch.backends.mkldnn.is_available() and any(capabilities.get(name) for name in features)
+
+
+def cpu_has_int8() -> bool:
+    """Without these instructions, 8-bit products are little faster, and their 16-bit sums overflow."""
+    return _cpu_has("avx512_vnni", "avx_vnni", "amx_int8")
+
+
+def cpu_has_bfloat16() -> bool:
+    """Without these instructions, bfloat16 is emulated, and slower than float32."""
+    return _cpu_has("avx512_bf16", "amx_bf16", "bf16")

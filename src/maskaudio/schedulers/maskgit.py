@@ -1,0 +1,93 @@
+"""MaskGIT's parallel decoding: draw every masked code, then mask the least certain ones again."""
+
+import math
+from collections.abc import Sequence
+
+import torch
+from diffusers import ConfigMixin, SchedulerMixin
+from diffusers.configuration_utils import register_to_config
+from torch import Tensor
+
+from maskaudio.errors import check_choice, check_count, check_number
+
+
+def masked_after(initial: int, current: int, step: int, steps: int) -> int:
+    """How many codes are masked after `step`, of `initial` at the start and `current` now."""
+    if step == steps - 1 or current == 0:
+        return 0
+    return max(1, min(current - 1, math.floor(initial * math.cos(math.pi / 2 * (step + 1) / steps))))
+
+
+def draw(logits: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
+    """Sample each row of [n, codebook] by inverting its distribution. Returns codes and ln p."""
+    probabilities = logits.softmax(-1)
+    cumulative = probabilities.cumsum(-1)
+    codes = torch.searchsorted(cumulative, uniform[:, None] * cumulative[:, -1:], right=True)
+    codes = codes.clamp_max(logits.shape[-1] - 1)
+    return codes[:, 0], probabilities.gather(1, codes)[:, 0].log()
+
+
+def gumbel(uniform: Tensor) -> Tensor:
+    return -torch.log(-torch.log(uniform.clamp_min(1e-20)))
+
+
+class MaskGITScheduler(SchedulerMixin, ConfigMixin):
+    """Holds a checkpoint's sampling defaults, and no state. These defaults are the paper's.
+
+    Args:
+        num_inference_steps: Passes of the transformer.
+        guidance_scale: Classifier-free guidance. 1 or less turns it off.
+        guidance_schedule: "linear" rises from 0 to the scale over the steps; "constant" does not.
+        gumbel_temperature: Noise on the confidence that decides what is masked again. It falls to 0.
+        temperature: Divides the logits before a code is drawn.
+    """
+
+    @register_to_config
+    def __init__(
+        self,
+        num_inference_steps: int = 16,
+        guidance_scale: float = 3.0,
+        guidance_schedule: str = "linear",
+        gumbel_temperature: float = 1.5,
+        temperature: float = 1.0,
+    ) -> None:
+        check_count("num_inference_steps", num_inference_steps)
+        check_number("guidance_scale", guidance_scale)
+        check_choice("guidance_schedule", guidance_schedule, ("linear", "constant"))
+        check_number("gumbel_temperature", gumbel_temperature)
+        check_number("temperature", temperature, low=1e-3)
+
+    def guidance_at(self, scale: float, step: int, steps: int) -> float:
+        """The weight t in `unconditional + t * (conditional - unconditional)`."""
+        if scale <= 1:
+            return 1.0
+        if self.config.guidance_schedule == "constant" or steps == 1:
+            return scale
+        return scale * step / (steps - 1)
+
+    def step(
+        self,
+        logits: Tensor,
+        codes: Tensor,
+        masked: Tensor,
+        initial: Sequence[int],
+        step: int,
+        steps: int,
+        generators: Sequence[torch.Generator],
+    ) -> tuple[Tensor, Tensor]:
+        """Return new codes and a new mask, both [batch, rows, columns].
+
+        Each item follows its own schedule from its `initial` masked count, with its own CPU generator.
+        Codes that are masked again keep their draw, so the grid can be decoded after any step.
+        """
+        codes, still_masked = codes.clone(), torch.zeros_like(masked)
+        noise_level = self.config.gumbel_temperature * (1 - (step + 1) / steps)
+        for item, generator in enumerate(generators):
+            where = masked[item]
+            count = int(where.sum())
+            uniform = torch.rand(2, count, generator=generator).to(logits.device)
+            drawn, log_p = draw(logits[item][where].float() / self.config.temperature, uniform[0])
+            ranks = (log_p + noise_level * gumbel(uniform[1])).argsort(stable=True).argsort()
+            codes[item][where] = drawn
+            still_masked[item][where] = ranks < masked_after(initial[item], count, step, steps)
+        return codes, still_masked

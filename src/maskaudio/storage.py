@@ -1,0 +1,100 @@
+"""Atomic writes, and text files as editors and spreadsheets save them."""
+
+import codecs
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from maskaudio.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.with_name(f".maskaudio-{secrets.token_hex(6)}.part")
+
+
+def numbered(path: Path, count: int) -> list[Path]:
+    """`path` itself for one file. For more, `dog-1.wav`, `dog-2.wav`, padded so that they sort."""
+    if count == 1:
+        return [path]
+    return [path.with_stem(f"{path.stem}-{index:0{len(str(count))}}") for index in range(1, count + 1)]
+
+
+def check_writable(path: Path, overwrite: bool = True) -> None:
+    """Make `path`'s folder, and fail now if the file could not be written later."""
+    try:
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} already exists; pass --force to replace it")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        probe = _scratch_beside(path)
+        probe.touch()
+        probe.unlink()
+    except FileExistsError as error:
+        raise InputError(f"cannot write {path}: {error.filename} is not a folder") from error
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that becomes `path` only if the block succeeds."""
+    check_writable(path)
+    path = path.resolve()  # write through a link, not over it
+    scratch = _scratch_beside(path)
+    try:
+        yield scratch
+        if path.exists():
+            shutil.copymode(path, scratch)
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def read_text(path: Path) -> str:
+    """Decode UTF-8, or whatever a byte-order mark declares. Code pages are refused, not guessed."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from error
+    if "\0" in text:
+        raise InputError(f"{path} is not UTF-8 text; save the file as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from error
+    if not isinstance(content, dict):
+        raise InputError(f"{path} must hold a JSON object")
+    return content
+
+
+def check_format_version(found: Any, supported: int, what: object) -> None:
+    if not isinstance(found, int) or found > supported:
+        raise InputError(
+            f"{what} has format version {found!r}, but this release reads up to {supported}; upgrade maskaudio"
+        )

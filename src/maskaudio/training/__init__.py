@@ -1,0 +1,1 @@
+"""One Accelerate loop, one objective per network, and recipes as data."""

@@ -1,0 +1,44 @@
+"""CLAP's contrastive loss for the small conditioner, with every pair that shares a label as a positive."""
+
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from maskaudio.data.clips import ClipSource
+from maskaudio.models import SmallConditioner
+from maskaudio.models.word_vectors import token_vectors, vocabulary
+from maskaudio.training.masking import random_region
+from maskaudio.training.objectives.base import Batch, Losses, Objective
+
+_TEMPERATURE = 0.1
+
+
+def _reworded(caption: str) -> Tensor:
+    """A sentence vector with stray tokens and noise, since users' words are never quite the captions'."""
+    strays = vocabulary()[torch.randint(len(vocabulary()), (int(torch.randint(3, ())),))].float()
+    vector = F.normalize(token_vectors(caption).sum(0) + 0.7 * strays.sum(0), dim=0)
+    return F.normalize(vector + 0.07 * torch.rand(()) * torch.randn_like(vector), dim=0)
+
+
+class ContrastiveObjective(Objective):
+    component = "conditioner"
+    network_class = SmallConditioner
+
+    def __init__(self, pipeline: Any, clips: ClipSource, options: Any) -> None:
+        super().__init__(pipeline, clips, options)
+        config = pipeline.conditioner.config
+        config.known_sounds = (config.known_sounds or {}) | clips.known_sounds()
+
+    def losses(self, batch: Batch, step: int) -> Losses:
+        mel = batch.mel.clone()
+        for item in mel[: len(mel) // 2]:  # edits embed audio that lacks a span or a band
+            hole = random_region(*item.shape).to(mel.device)
+            if hole.float().mean() < 0.6:
+                item[hole] = -1
+        words = torch.stack([_reworded(caption) for caption in batch.captions])
+        text, audio = self.networks["conditioner"](words, mel)
+        same = text.new_tensor([[a == b for a in batch.labels] for b in batch.labels])
+        logits, targets = (text @ audio.T).float() / _TEMPERATURE, same / same.sum(1, keepdim=True)
+        yield "conditioner", (F.cross_entropy(logits, targets) + F.cross_entropy(logits.T, targets)) / 2
