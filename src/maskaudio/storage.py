@@ -96,5 +96,5 @@ def read_json(path: Path) -> dict[str, Any]:
 def check_format_version(found: Any, supported: int, what: object) -> None:
     if not isinstance(found, int) or found > supported:
         raise InputError(
-            f"{what} has format version {found!r}, but this release reads up to {supported}; upgrade maskaudio"
+            f"{what} has format version {found!r}, but the newest known is {supported}; upgrade maskaudio"
         )

@@ -5,9 +5,10 @@ import numpy as np
 from maskaudio.audio.recording import Recording
 from maskaudio.audio.spectra import overview
 
-_CLIFF_DB = 25  # a fall of this much within a few semitones is a filter's, not the sound's own
+_CLIFF_DB = 30  # a fall of this much within a few semitones is a filter's, not the sound's own
 _RANGE_DB = 75  # and anything this far below the strongest frequency is as good as absent
 _LOWEST_HZ = 500
+_WIDER_THAN_A_TONE = 18  # bins; a median over this many ignores a sine
 
 
 def detect_cutoff(recording: Recording) -> float | None:
@@ -17,10 +18,11 @@ def detect_cutoff(recording: Recording) -> float | None:
         return None
     level = 10 * np.log10(np.maximum(power / power.max(), 1e-14))
     step = recording.rate / 2 / (len(level) - 1)
-    top = int(np.flatnonzero(level > -_RANGE_DB)[-1])
+    strongest = np.median(np.lib.stride_tricks.sliding_window_view(level, _WIDER_THAN_A_TONE), axis=1).max()
+    top = int(np.flatnonzero(level > strongest - _RANGE_DB)[-1])
     loudest_above = np.append(np.maximum.accumulate(level[::-1])[::-1], -np.inf)
     for index in range(round(_LOWEST_HZ / step), top + 1):
-        plateau = np.median(level[round(0.8 * index) : index + 1])
+        plateau = np.median(level[max(0, min(round(0.8 * index), index - _WIDER_THAN_A_TONE)) : index + 1])
         foot = min(len(level), index + max(round(200 / step), round(0.12 * index)))
         if plateau - loudest_above[foot] > _CLIFF_DB:
             return step * min(top, int(np.flatnonzero(level >= plateau - 6)[-1]))

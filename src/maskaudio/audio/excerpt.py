@@ -35,13 +35,19 @@ class Excerpt:
         self.length = window_length(frames, mel, self.rate)
         outside = [Region(start, 0), Region(recording.length, start + self.length)]
         self.hidden = within([*hidden, *outside], start, start + self.length, origin=start)
-        samples = recording.read(start, start + self.length)
-        self.samples = remove(samples, self.rate, self.hidden, round(FADE_SECONDS * self.rate))
         self.present = ~covered([region for region in self.hidden if region.is_span], self.length)
+        samples = recording.read(start, start + self.length)
+        # A constant offset is not sound: it is set aside here, and added to the fill.
+        self.offset = np.zeros((recording.channels, 1))
+        if self.present.sum() > self.rate // 10:
+            self.offset = np.median(samples[:, self.present], axis=1, keepdims=True)
+        self.samples = remove(samples - self.offset, self.rate, self.hidden, round(FADE_SECONDS * self.rate))
         self.peak = float(np.abs(self.samples).max())
         self.is_silent = self.peak < 1e-9
         self.gain = 1.0 if self.is_silent else _PEAK / self.peak
-        self.num_bands = int((mel.band_edges()[2:] < USABLE_BAND * self.rate / 2).sum())  # that the rate can hold
+        self.num_bands = int(
+            (mel.band_edges()[2:] < USABLE_BAND * self.rate / 2).sum()
+        )  # that the rate can hold
         self.known = ~self.cells(self.hidden)  # [mels, frames]
         self.known[self.num_bands :] = False
 
@@ -52,16 +58,18 @@ class Excerpt:
         return covered_cells(_with_slopes(regions), np.stack([edges[:-2], edges[2:]]), times)
 
     def at_model_rate(self, samples: np.ndarray) -> np.ndarray:
-        return fit_length(resample(samples, self.rate, self.mel.sampling_rate), self.frames * self.mel.hop_length)
+        return fit_length(
+            resample(samples, self.rate, self.mel.sampling_rate), self.frames * self.mel.hop_length
+        )
 
     def magnitudes(self, gain: float) -> np.ndarray:
         """The mel [mels, frames] of all channels. They add as powers, so opposite phases do not cancel."""
         channels = torch.from_numpy(self.at_model_rate(gain * self.samples))
-        return mel_magnitudes(channels, self.mel).double().square().mean(0).sqrt().numpy()
+        return mel_magnitudes(channels, self.mel, epsilon=0).double().square().mean(0).sqrt().numpy()
 
     @cached_property
     def spectra(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """At the recording's own rate: Hz [bins], spectra [channels, bins, frames] and known [bins, frames]."""
+        """At the recording's rate: Hz [bins], spectra [channels, bins, frames] and known [bins, frames]."""
         size = frame_size(self.rate)
         spectra, hz = short_spectra(self.samples, size), np.fft.rfftfreq(size, 1 / self.rate)
         starts, reach = np.arange(spectra.shape[-1]) * (size // 2), 3 * hz[1]

@@ -44,7 +44,9 @@ def _open_one(audio: Any, rate: int | None) -> Recording:
             return open_bytes(audio["bytes"], audio.get("path") or "the audio bytes")
         if audio.get("path"):
             return open_file(Path(audio["path"]))
-    raise InputError(f"audio must be a path, an array, a tensor or a datasets value, not {type(audio).__name__}")
+    raise InputError(
+        f"audio must be a path, an array, a tensor or a datasets value, not {type(audio).__name__}"
+    )
 
 
 def _from_array(array: Any, rate: int | None) -> Recording:

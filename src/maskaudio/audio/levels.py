@@ -1,8 +1,10 @@
-"""Keeping new mel cells at the level of the audio around them. Mels here are magnitudes [mels, frames]."""
+"""Keeping new audio at the level of the audio around it. Mels here are magnitudes [mels, frames]."""
 
 import numpy as np
 
 from maskaudio.audio.excerpt import Excerpt
+from maskaudio.audio.mel import FLOOR
+from maskaudio.audio.splice import band_pass
 
 _SMOOTHING_SECONDS = 0.25
 _TINY = 1e-20
@@ -29,6 +31,14 @@ def interpolate(magnitudes: np.ndarray, known: np.ndarray) -> np.ndarray:
     return np.exp(_from_neighbours(logs.T, frames.T).T) if not frames.all() else np.exp(logs)
 
 
+def quiet_level(smooth: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """What a cell on the mel's floor stands for: its band's known cells there, or else its neighbours."""
+    below = known & (smooth < FLOOR)
+    counts = below.sum(1, keepdims=True)
+    typical = np.exp((np.log(smooth + _TINY) * below).sum(1, keepdims=True) / np.maximum(counts, 1))
+    return np.where(counts > 0, typical, smooth)
+
+
 def cap_by_neighbours(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) -> np.ndarray:
     """Hold bands that are never known near `interpolate`'s estimate, so that a pause stays a pause."""
     padded = np.pad(smooth, [(0, 0), (2, 2)], mode="edge")
@@ -36,47 +46,66 @@ def cap_by_neighbours(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndar
     return np.where(known.any(1, keepdims=True) | ~known.any(), magnitudes, np.minimum(magnitudes, cap))
 
 
-class Levels:
-    """The range that the surrounding audio's power covers, over a quarter second, in each band and in all.
+def _smooth(power: np.ndarray, cells: np.ndarray, reach: int) -> np.ndarray:
+    """A moving mean in which each cell counts by its weight in `cells`."""
+    return _moving_sum(power * cells, reach) / np.maximum(_moving_sum(cells, reach), 1) + _TINY
 
-    A steady sound has a narrow range, which pins a fill's level and spectrum. A sound with pauses has a
-    wide one, which leaves the choice to the model.
+
+def _range(values: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most of each row. A row with nothing known is unbounded."""
+    measured = known.any(1, keepdims=True)
+    low = values.min(1, keepdims=True, where=known, initial=np.inf)
+    high = values.max(1, keepdims=True, where=known, initial=0)
+    return np.where(measured, low, 0), np.where(measured, high, np.inf)
+
+
+def match_loudness(fill: np.ndarray, new: np.ndarray, around: Excerpt) -> np.ndarray:
+    """Hold the `new` samples of a mono fill within the range of loudness that its surroundings cover.
+
+    Loudness is power in the model's band over a quarter second. A steady sound has a narrow range, which
+    pins the fill's level. A sound with pauses has a wide one, which leaves the choice to the model.
     """
+    if not new.any():
+        return fill
+    size, reach = round(around.rate * _SMOOTHING_SECONDS / 25), 12
+    starts = np.arange(0, len(fill), size)
+
+    def loudness(samples: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        power = np.square(band_pass(samples, around.rate, (0, around.mel.fmax))).mean(0) * chosen
+        sums, counts = (np.add.reduceat(x, starts)[None] for x in (power, chosen.astype(float)))
+        return _smooth(sums / np.maximum(counts, 1), counts, reach), counts > 0
+
+    level, blocks = loudness(fill[None], new)
+    gains = np.sqrt(np.clip(level, *_range(*loudness(around.samples, around.present))) / level)
+    return fill * np.interp(np.arange(len(fill)), starts[blocks[0]] + size / 2, gains[blocks])
+
+
+class MelLevels:
+    """The surrounding audio's levels in each mel band."""
 
     def __init__(self, around: Excerpt) -> None:
         mel, edges = around.mel, around.mel.band_edges()
         self._reach = round(_SMOOTHING_SECONDS / 2 * mel.sampling_rate / mel.hop_length)
         power, known = np.square(around.magnitudes(around.gain)), around.known
-        self._bands = self._range(power, known)
+        self._instant = _range(power, known)
+        self._sustained = _range(_smooth(power, known, self._reach), known)
         # The total is taken over the bands that are known whenever anything is.
-        frames = known.any(0, keepdims=True)
-        self._widths = ((edges[2:] - edges[:-2]) * (known | ~frames).all(1))[None]
-        self._overall = self._range(self._widths @ power, frames)
+        frames = known.any(0)
+        self._widths = (edges[2:] - edges[:-2]) * known[:, frames].all(1)
         self._mean = float((self._widths @ power)[frames].mean()) if frames.any() else 0.0
 
-    def _smooth(self, power: np.ndarray, cells: np.ndarray) -> np.ndarray:
-        return _moving_sum(power * cells, self._reach) / np.maximum(_moving_sum(cells, self._reach), 1) + _TINY
-
-    def _range(self, power: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        smooth, measured = self._smooth(power, known), known.any(1, keepdims=True)
-        low = smooth.min(1, keepdims=True, where=known, initial=np.inf)
-        high = smooth.max(1, keepdims=True, where=known, initial=0)
-        return np.where(measured, low, 0), np.where(measured, high, np.inf)
-
-    def _gains(self, power: np.ndarray, new: np.ndarray, bounds: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-        smooth = self._smooth(power, new)
-        return np.where(new, np.sqrt(np.clip(smooth, *bounds) / smooth), 1)
-
     def match_bands(self, magnitudes: np.ndarray, new: np.ndarray) -> np.ndarray:
-        return magnitudes * self._gains(np.square(magnitudes), new, self._bands)
-
-    def match_overall(self, magnitudes: np.ndarray, new: np.ndarray) -> np.ndarray:
-        """Scale the frames that are wholly new."""
-        return magnitudes * self._gains(self._widths @ np.square(magnitudes), new.all(0)[None], self._overall)
+        """Hold each band within the range that it covers, over a quarter second and frame by frame."""
+        power = np.square(magnitudes)
+        smooth = _smooth(power, new, self._reach)
+        power = np.clip(power * np.clip(smooth, *self._sustained) / smooth, *self._instant)
+        return np.where(new, np.sqrt(power), magnitudes)
 
     def shortfall(self, magnitudes: np.ndarray) -> float:
         """The surrounding audio's mean power over this mel's."""
-        return self._mean / (float((self._widths @ np.square(magnitudes)).mean()) + _TINY) if self._mean else 1.0
+        return (
+            self._mean / (float((self._widths @ np.square(magnitudes)).mean()) + _TINY) if self._mean else 1.0
+        )
 
     def pull_to_mean(self, magnitudes: np.ndarray, new: np.ndarray) -> np.ndarray:
         """Ease wholly new frames towards the mean power, so that errors do not add up over many windows."""

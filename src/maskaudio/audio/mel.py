@@ -11,6 +11,7 @@ from torch.nn import functional as F
 from transformers.audio_utils import hertz_to_mel, mel_filter_bank, mel_to_hertz
 
 DB_PER_UNIT = 50.0  # the normalised range [-1, 1] spans -80 to +20 dB
+FLOOR = 1e-4  # the magnitude at -80 dB
 _CENTRE_DB = -30.0
 _DB_PER_NEPER = 20 / math.log(10)
 
@@ -59,12 +60,12 @@ def magnitude(spectra: Tensor, epsilon: float = 0.0) -> Tensor:
     return torch.addcmul(spectra.real.square(), spectra.imag, spectra.imag).add_(epsilon).sqrt_()
 
 
-def mel_magnitudes(samples: Tensor, mel: MelSettings) -> Tensor:
+def mel_magnitudes(samples: Tensor, mel: MelSettings, epsilon: float = 1e-9) -> Tensor:
     """[batch, samples] to [batch, mels, frames], always in float32."""
     with torch.autocast(samples.device.type, enabled=False):
         mode = "reflect" if samples.shape[-1] > mel.padding else "constant"
         padded = F.pad(samples.float(), (mel.padding, mel.padding), mode=mode)
-        magnitudes = magnitude(frame_spectra(padded, mel), 1e-9)
+        magnitudes = magnitude(frame_spectra(padded, mel), epsilon)
         return (magnitudes @ mel.filters().to(samples.device).T).mT
 
 
@@ -76,6 +77,15 @@ def normalise(magnitudes: Tensor) -> Tensor:
 def to_log_mel(normalised: Tensor) -> Tensor:
     """Undo `normalise`, as far as the natural logarithm that vocoders take."""
     return (normalised * DB_PER_UNIT + _CENTRE_DB) / _DB_PER_NEPER
+
+
+def open_floor(normalised: Tensor, quiet: Tensor | float = 1e-9) -> Tensor:
+    """`to_log_mel` for a decoder's output, in which the floor stands for every quieter level too.
+
+    The lowest 3 dB are stretched down to the magnitude `quiet`, or else silence would come out as hiss.
+    """
+    depth = (1 - (normalised + 1) * DB_PER_UNIT / 3).clamp(0, 1)
+    return to_log_mel(normalised) + depth * (torch.as_tensor(quiet) / FLOOR).clamp(1e-9, 1).log()
 
 
 def mel_spectrogram(samples: Tensor, mel: MelSettings) -> Tensor:

@@ -16,7 +16,10 @@ _RANGE_DB = 90
 
 def plot_spectrograms(path: Path, panels: Sequence[tuple[str, Recording]]) -> None:
     """Draw titled recordings one above the other, on the same axes and the same colour scale."""
-    levels = [10 * np.log10(overview(recording, columns=1000, frames_per_column=64) + 1e-20) for _, recording in panels]
+    levels = [
+        10 * np.log10(overview(recording, columns=1000, frames_per_column=64) + 1e-20)
+        for _, recording in panels
+    ]
     top = max(-60, *(level.max() for level in levels))
     figure = Figure(figsize=(11, 0.6 + 2.6 * len(panels)), layout="constrained")
     axes = figure.subplots(len(panels), sharex=True, sharey=True, squeeze=False)[:, 0]

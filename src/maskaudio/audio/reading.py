@@ -15,11 +15,29 @@ import soundfile
 
 from maskaudio import limits
 from maskaudio.audio.recording import BLOCK, Recording
+from maskaudio.audio.truncation import log_shows_truncation, stream_is_truncated
 from maskaudio.errors import InputError
 
-NATIVE_SUFFIXES = {".wav", ".wave", ".w64", ".rf64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff"}
+NATIVE_SUFFIXES = {
+    ".wav",
+    ".wave",
+    ".w64",
+    ".rf64",
+    ".flac",
+    ".ogg",
+    ".oga",
+    ".opus",
+    ".mp3",
+    ".aif",
+    ".aiff",
+}
 FFMPEG_SUFFIXES = {".m4a", ".mp4", ".aac", ".wma", ".webm", ".mka", ".amr", ".ac3"}
-_UNKNOWN_SIZES = 0x7FFFF000  # encoders that write to a pipe leave this or more in the header
+
+
+class _SoundFile(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        """soundfile seeks after every read of a seekable file, and in an MP3 each seek is a glitch."""
+        return False
 
 
 class FileRecording(Recording):
@@ -27,12 +45,11 @@ class FileRecording(Recording):
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         weakref.finalize(self, stream.close)
-        file = soundfile.SoundFile(stream)
+        if stream_is_truncated(stream) or log_shows_truncation((file := _SoundFile(stream)).extra_info):
+            raise InputError(f"{name} is truncated: it ends before it says it should")
         super().__init__(name, file.samplerate, file.channels, file.frames, file.subtype)
         self._file = file
         self._decoded: IO[bytes] | None = None
-        if _is_truncated(file):
-            raise InputError(f"{name} is truncated: it ends before its header says it should")
         self.check_limits()
         if not re.fullmatch(r"PCM_.*|FLOAT|DOUBLE|[UA]LAW", file.subtype):
             self._decode()
@@ -66,18 +83,13 @@ class FileRecording(Recording):
         return samples.T
 
 
-def _is_truncated(file: soundfile.SoundFile) -> bool:
-    """libsndfile opens a cut file without complaint, and says what it noticed only in its log."""
-    log = file.extra_info
-    sizes = re.findall(r"^\s*(?:data|SSND|riff)\s*: (\d+) \(should be (\d+)\)", log, re.MULTILINE)
-    return any(int(found) + 1 < int(declared) < _UNKNOWN_SIZES for declared, found in sizes)
-
-
 def _decode_with_ffmpeg(path: Path) -> Recording:
     if path.suffix.lower() in NATIVE_SUFFIXES and not shutil.which("ffmpeg"):
         raise InputError(f"{path} is not a readable audio file: it is damaged, or not what its name says")
     if not shutil.which("ffmpeg"):
-        raise InputError(f"{path} is not WAV, FLAC, Ogg, Opus, MP3 or AIFF; other formats need ffmpeg installed")
+        raise InputError(
+            f"{path} is not WAV, FLAC, Ogg, Opus, MP3 or AIFF; other formats need ffmpeg installed"
+        )
     decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
     command = ["ffmpeg", "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file"]
     command += ["-i", f"file:{path.resolve()}", "-vn", "-t", str(limits.MAX_INPUT_SECONDS + 60)]

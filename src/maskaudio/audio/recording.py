@@ -68,7 +68,9 @@ class ArrayRecording(Recording):
         if samples.dtype.kind != "f" and samples.dtype.name not in subtypes:
             raise InputError(f"{name} has type {samples.dtype}; pass floats, uint8, int8, int16 or int32")
         channels, length = samples.shape
-        super().__init__(name, rate, channels, length * bool(channels), subtypes.get(samples.dtype.name, "FLOAT"))
+        super().__init__(
+            name, rate, channels, length * bool(channels), subtypes.get(samples.dtype.name, "FLOAT")
+        )
         self._samples = samples
 
     def _read(self, start: int, stop: int) -> np.ndarray:

@@ -88,13 +88,19 @@ def _region(
     first = round(min(start, recording.seconds) * recording.rate)
     last = recording.length if end is None else round(min(end, recording.seconds + 1) * recording.rate)
     if first >= recording.length:
-        raise InputError(f"{span} starts past the end of {recording.name}, which lasts {recording.seconds:g} s")
+        raise InputError(
+            f"{span} starts past the end of {recording.name}, which lasts {recording.seconds:g} s"
+        )
     if last == first:
         raise InputError(f"{span} is empty: it holds no samples")
     if high is not None and high <= low:
         raise InputError(f"the band from {low:g} to {high:g} Hz is {'empty' if high == low else 'reversed'}")
     if low >= nyquist:
-        raise InputError(f"the band from {low:g} Hz lies above {recording.name}, which ends at {nyquist:g} Hz")
+        raise InputError(
+            f"the band from {low:g} Hz lies above {recording.name}, which ends at {nyquist:g} Hz"
+        )
     if last > recording.length + recording.rate // 100:
         warn(f"{span} runs past the end of {recording.name}, so it stops at {recording.seconds:g} s")
-    return Region(first, min(last, recording.length), low, math.inf if high is None or high >= nyquist else high)
+    return Region(
+        first, min(last, recording.length), low, math.inf if high is None or high >= nyquist else high
+    )

@@ -13,7 +13,7 @@ def frame_size(rate: int) -> int:
 
 
 def short_spectra(samples: np.ndarray, size: int) -> np.ndarray:
-    """[channels, samples] to [channels, bins, frames], half overlapping. White noise keeps its power per bin."""
+    """[channels, samples] to [channels, bins, frames], half overlapping, in units of white noise."""
     window = np.kaiser(size, 12)  # side lobes at -90 dB, so that an empty band measures as empty
     frames = np.lib.stride_tricks.sliding_window_view(samples, size, axis=-1)[:, :: size // 2]
     return np.fft.rfft(frames * (window / np.linalg.norm(window))).swapaxes(1, 2)

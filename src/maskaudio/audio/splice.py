@@ -55,17 +55,25 @@ def remove(samples: np.ndarray, rate: int, regions: Sequence[Region], fade: int)
     return samples
 
 
-def splice(samples: np.ndarray, fill: np.ndarray, rate: int, regions: Sequence[Region], fade: int) -> np.ndarray:
+def splice(
+    samples: np.ndarray, fill: np.ndarray, rate: int, regions: Sequence[Region], fade: int
+) -> np.ndarray:
     """Replace the regions with the same parts of `fill`."""
     length = samples.shape[1]
     ceiling = max(1.0, np.abs(samples[:, ~covered([r for r in regions if r.is_span], length)]).max(initial=0))
     for band, group in _by_band(regions).items():
-        old, new, weights = band_pass(samples, rate, band), band_pass(fill, rate, band), gate(group, length, fade)
+        old, new, weights = (
+            band_pass(samples, rate, band),
+            band_pass(fill, rate, band),
+            gate(group, length, fade),
+        )
         # The level holds through the fade whether the two are in phase (1) or unrelated (0).
         fading = (weights > 0) & (weights < 1)
         a, b = old[:, fading].ravel(), new[:, fading].ravel()
         likeness = np.clip(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-30), 0, 1)
-        mixed = ((1 - weights) * old + weights * new) / np.sqrt(1 - 2 * (1 - likeness) * weights * (1 - weights))
+        mixed = ((1 - weights) * old + weights * new) / np.sqrt(
+            1 - 2 * (1 - likeness) * weights * (1 - weights)
+        )
         samples = np.where(weights > 0, np.clip(samples - old + mixed, -ceiling, ceiling), samples)
     return samples
 

@@ -36,13 +36,19 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"cannot write {path}: its suffix must be .wav, .flac, .aiff, .ogg, .opus or .mp3")
 
 
+def is_lossless(path: Path) -> bool:
+    return path.suffix.lower() in FORMATS.keys() - _LOSSY.keys()
+
+
 def _nearest_subtype(suffix: str, subtype: str) -> str:
     """The source's sample format if the container has it, or else the nearest that loses least."""
     if suffix in _LOSSY:
         return _LOSSY[suffix]
     choices = [subtype] if subtype in (*_BITS, "DOUBLE") else []
     choices += [name for name, bits in _BITS.items() if name.startswith("PCM") and bits == _BITS.get(subtype)]
-    return next(name for name in [*choices, "FLOAT", "PCM_24"] if soundfile.check_format(FORMATS[suffix], name))
+    return next(
+        name for name in [*choices, "FLOAT", "PCM_24"] if soundfile.check_format(FORMATS[suffix], name)
+    )
 
 
 def _encode(block: np.ndarray, subtype: str) -> np.ndarray:
@@ -63,7 +69,9 @@ def _resampled(blocks: Iterable[np.ndarray], channels: int, rate: int, new_rate:
     yield stream.resample_chunk(np.zeros((0, channels)), last=True).T
 
 
-def write_audio(path: Path, blocks: Iterable[np.ndarray], rate: int, shape: tuple[int, int], subtype: str) -> None:
+def write_audio(
+    path: Path, blocks: Iterable[np.ndarray], rate: int, shape: tuple[int, int], subtype: str
+) -> None:
     """Write [channels, samples] blocks that add up to `shape`. The suffix chooses the format."""
     check_suffix(path)
     suffix, (channels, length) = path.suffix.lower(), shape
@@ -78,7 +86,9 @@ def write_audio(path: Path, blocks: Iterable[np.ndarray], rate: int, shape: tupl
         with soundfile.SoundFile(io.BytesIO(), "w", rate, channels, subtype, format=container) as trial:
             trial.write(np.zeros((1, channels)))
     except soundfile.LibsndfileError as error:
-        raise InputError(f"{path}: {suffix} cannot hold {channels} channel(s) at {rate} Hz; use .wav") from error
+        raise InputError(
+            f"{path}: {suffix} cannot hold {channels} channel(s) at {rate} Hz; use .wav"
+        ) from error
     with (
         atomic_file(path) as scratch,
         soundfile.SoundFile(scratch, "w", rate, channels, subtype, format=container) as file,

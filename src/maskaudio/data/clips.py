@@ -48,7 +48,11 @@ class ClipSource:
     """
 
     def __init__(
-        self, entries: Sequence[Entry], rate: int, augmentation: Augmentation, captions: Mapping[str, list[str]]
+        self,
+        entries: Sequence[Entry],
+        rate: int,
+        augmentation: Augmentation,
+        captions: Mapping[str, list[str]],
     ) -> None:
         self.rate, self.augmentation = rate, augmentation
         self._load = lru_cache(maxsize=1024)(self._read)
@@ -124,7 +128,11 @@ class ClipSource:
                 position = int(rng.uniform(0, 0.4) * self.rate) if whole else -int(rng.uniform(fade, step))
             _add_faded(tape, samples, position, fade, 1.0 if fade else rng.uniform(0.6, 1))
             position += step
-            if not fade and rng.random() < 0.3 and self._load(other := self._like(take, rng))[1] > self.rate // 5:
+            if (
+                not fade
+                and rng.random() < 0.3
+                and self._load(other := self._like(take, rng))[1] > self.rate // 5
+            ):
                 take = other
         return fit_length(resample(tape, self.rate * speed, self.rate, "MQ"), length)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from maskaudio.audio.reading import find_audio_files
 from maskaudio.errors import InputError
+from maskaudio.prompts import tidy
 from maskaudio.storage import read_text
 
 _CAPTION_COLUMNS = ("caption", "text", "prompt")
@@ -19,10 +20,6 @@ class Entry:
     path: Path
     label: str  # shared by recordings of one kind
     caption: str = ""
-
-
-def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def label_key(label: str) -> str:
@@ -66,7 +63,9 @@ def _rows_under(
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells[len(header) :]):
-                raise InputError(f"{path}, line {line}: more cells than columns; quote text with a {delimiter!r}")
+                raise InputError(
+                    f"{path}, line {line}: more cells than columns; quote text with a {delimiter!r}"
+                )
             if any(cell.strip() for cell in cells):
                 rows.append((line, dict(zip(header, cells, strict=False))))
             line = offset + reader.line_num + 1

@@ -1,5 +1,6 @@
 """The paper's conditioner: the text and audio branches of transformers' CLAP."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
@@ -51,7 +52,10 @@ class ClapConditioner(Conditioner):
         """Wrap a transformers CLAP checkpoint, from a folder or the Hub."""
         clap = ClapModel.from_pretrained(name_or_path, **kwargs)
         features = ClapFeatureExtractor.from_pretrained(name_or_path, **kwargs).to_dict()
-        config = ClapConditionerConfig(clap_config=clap.config, feature_settings=features, has_text_tokenizer=True)
+        # A copy, since nesting a config resets its attention setting, and CLAP would then ignore padding.
+        config = ClapConditionerConfig(
+            clap_config=copy.deepcopy(clap.config), feature_settings=features, has_text_tokenizer=True
+        )
         conditioner = cls(config, clap).eval()
         conditioner.text_tokenizer = AutoTokenizer.from_pretrained(name_or_path, **kwargs)
         return conditioner
@@ -59,7 +63,11 @@ class ClapConditioner(Conditioner):
     @classmethod
     def from_pretrained(cls, name_or_path: PathLike, *args: Any, **kwargs: Any) -> Any:
         subfolder = "/".join(filter(None, [kwargs.get("subfolder"), _TOKENIZER_FOLDER]))
-        hub = {key: kwargs[key] for key in ("cache_dir", "revision", "token", "local_files_only") if key in kwargs}
+        hub = {
+            key: kwargs[key]
+            for key in ("cache_dir", "revision", "token", "local_files_only")
+            if key in kwargs
+        }
         loaded = super().from_pretrained(name_or_path, *args, **kwargs)
         model = loaded[0] if isinstance(loaded, tuple) else loaded
         if model.config.has_text_tokenizer:

@@ -47,7 +47,10 @@ class GriffinLimVocoder(Vocoder):
         self.post_init()
 
     def forward(
-        self, log_mel: Tensor, generators: Sequence[torch.Generator] | None = None, known: Tensor | None = None
+        self,
+        log_mel: Tensor,
+        generators: Sequence[torch.Generator] | None = None,
+        known: Tensor | None = None,
     ) -> Tensor:
         mel, device = self.config.mel, log_mel.device
         length = log_mel.shape[-1] * mel.hop_length + 2 * mel.padding

@@ -13,6 +13,8 @@ from maskaudio.models.base import register
 from maskaudio.models.tokenizer import MelConfig
 from maskaudio.models.vocoder import Vocoder
 
+_TRAINING_FLOOR = math.log(1e-5)
+
 
 @strict
 class HifiGanConfig(MelConfig):
@@ -50,6 +52,9 @@ class HifiGanVocoder(Vocoder):
         self.post_init()
 
     def forward(
-        self, log_mel: Tensor, generators: Sequence[torch.Generator] | None = None, known: Tensor | None = None
+        self,
+        log_mel: Tensor,
+        generators: Sequence[torch.Generator] | None = None,
+        known: Tensor | None = None,
     ) -> Tensor:
-        return self.generator(log_mel.mT.to(self.dtype)).float()
+        return self.generator(log_mel.clamp_min(_TRAINING_FLOOR).mT.to(self.dtype)).float()

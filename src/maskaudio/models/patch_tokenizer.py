@@ -26,7 +26,7 @@ class PatchTokenizerConfig(MelConfig):
     hidden_size: int = 192
     dilations: list[int] | tuple[int, ...] = (1, 2, 4, 1, 2, 1)
     detail_scale: float = 0.1  # the typical difference between a mel and its codes' patches
-    num_flow_steps: int = 8
+    num_flow_steps: int = 4
 
 
 @register
@@ -72,11 +72,18 @@ class PatchTokenizer(SpectrogramTokenizer):
         return patches.transpose(2, 3).flatten(3).flatten(1, 2)
 
     @apply_forward_hook
-    def encode(self, mel: Tensor) -> Tensor:
+    def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
+        self._check_shape(mel)
         with torch.autocast(mel.device.type, enabled=False):
             codebook, patches = self.codebook.float(), self.patches(mel.float())
-            bias = codebook.square().sum(-1)[:, None] / 2
-            return torch.stack([torch.baddbmm(bias, item, codebook.mT, alpha=-1).min(-1)[1] for item in patches])
+            bias = codebook.square().sum(-1)[:, None].expand(len(mel), -1, -1, -1)
+            if known is not None:
+                weights = self.patches(known).float().clamp_min(0.01)  # estimates only break ties
+                patches, bias = weights * patches, weights @ codebook.square().mT
+            distances = (
+                torch.baddbmm(b, p, codebook.mT, alpha=-2) for b, p in zip(bias, patches, strict=True)
+            )
+            return torch.stack([item.min(-1).indices for item in distances])
 
     def forward(self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor) -> Tensor:
         """The velocity of `detail`, which flows from noise at time 0 to (mel - outline) / detail_scale.

@@ -51,7 +51,12 @@ class SpecVQGAN(SpectrogramTokenizer):
 
     def __init__(self, config: SpecVQGANConfig) -> None:
         super().__init__(config)
-        shape = (list(config.level_channels), config.num_res_blocks, config.latent_channels, config.norm_groups)
+        shape = (
+            list(config.level_channels),
+            config.num_res_blocks,
+            config.latent_channels,
+            config.norm_groups,
+        )
         self.encoder = Encoder(*shape)
         self.quant_conv = nn.Conv2d(config.latent_channels, config.codebook_dim, 1)
         self.quantize = Quantizer(config.codebook_size, config.codebook_dim)
@@ -86,7 +91,8 @@ class SpecVQGAN(SpectrogramTokenizer):
         return self._render(latents + (vectors - latents).detach()), loss
 
     @apply_forward_hook
-    def encode(self, mel: Tensor) -> Tensor:
+    def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
+        self._check_shape(mel)
         return self.quantize.nearest(self._latents(mel))
 
     @apply_forward_hook

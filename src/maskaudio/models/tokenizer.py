@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 from maskaudio.audio.mel import MelSettings
+from maskaudio.errors import InputError
 from maskaudio.models.base import Network, NetworkConfig
 
 
@@ -36,7 +37,13 @@ class SpectrogramTokenizer(Network):
         """The mel bands and the frames that one code stands for."""
         raise NotImplementedError
 
-    def encode(self, mel: Tensor) -> Tensor:
+    def _check_shape(self, mel: Tensor) -> None:
+        mels, frames = self.config.num_mels, self.patch_size[1]
+        if mel.ndim != 3 or mel.shape[1] != mels or mel.shape[2] % frames:
+            raise InputError(f"a mel must be [batch, {mels}, a multiple of {frames}], not {list(mel.shape)}")
+
+    def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
+        """Cells that are not `known` hold mere estimates, which a tokenizer may disregard."""
         raise NotImplementedError
 
     def decode(

@@ -107,7 +107,9 @@ class SpecMaskGITTransformer(Network):
         else:
             super()._init_weights(module)
 
-    def forward(self, codes: Tensor, masked: Tensor, embeds: Tensor, conditioned: Tensor | None = None) -> Tensor:
+    def forward(
+        self, codes: Tensor, masked: Tensor, embeds: Tensor, conditioned: Tensor | None = None
+    ) -> Tensor:
         """Return logits [batch, rows, columns, codebook].
 
         Args:
@@ -126,7 +128,9 @@ class SpecMaskGITTransformer(Network):
         hidden = self.input_norm(self.grid.sequence(slots, condition)).to(precision)
         rotary = None
         if isinstance(self.grid, ColumnPositions):
-            rotary = rotary_angles(hidden.shape[1], hidden.shape[2] // self.config.num_attention_heads, hidden)
+            rotary = rotary_angles(
+                hidden.shape[1], hidden.shape[2] // self.config.num_attention_heads, hidden
+            )
         for block in self.blocks:
             hidden = block(hidden, rotary)
         return self.grid.logits(self.output_norm(hidden[:, 1:]))

@@ -14,9 +14,9 @@ def rotary_angles(length: int, head_size: int, like: Tensor) -> tuple[Tensor, Te
 
 
 def attend(query: Tensor, key: Tensor, value: Tensor) -> Tensor:
-    if query.requires_grad and query.device.type == "cpu":
-        # The fused kernel's backward pass is about three times slower there in bfloat16.
-        return (query * query.shape[-1] ** -0.5 @ key.mT).softmax(-1) @ value
+    if query.dtype == torch.bfloat16 and query.device.type == "cpu":
+        # Over a few hundred positions, this is two to three times as fast as the fused kernel.
+        return (query * query.shape[-1] ** -0.5 @ key.contiguous().mT).softmax(-1) @ value
     return F.scaled_dot_product_attention(query, key, value)
 
 

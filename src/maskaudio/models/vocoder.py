@@ -16,7 +16,10 @@ class Vocoder(Network):
     main_input_name = "log_mel"
 
     def forward(
-        self, log_mel: Tensor, generators: Sequence[torch.Generator] | None = None, known: Tensor | None = None
+        self,
+        log_mel: Tensor,
+        generators: Sequence[torch.Generator] | None = None,
+        known: Tensor | None = None,
     ) -> Tensor:
         """Turn natural-log mels [batch, mels, frames] into float32 [batch, frames * hop_length].
 

@@ -59,7 +59,9 @@ class Level(nn.Module):
     def __init__(self, inputs: int, width: int, blocks: int, groups: int, attention: bool) -> None:
         super().__init__()
         self.block = nn.ModuleList(ResBlock(width if i else inputs, width, groups) for i in range(blocks))
-        self.attn = nn.ModuleList(Attention(width, groups) if attention else nn.Identity() for _ in range(blocks))
+        self.attn = nn.ModuleList(
+            Attention(width, groups) if attention else nn.Identity() for _ in range(blocks)
+        )
         self.downsample: nn.Module = nn.Identity()
         self.upsample: nn.Module = nn.Identity()
 

@@ -107,7 +107,9 @@ class AudioPipeline(DiffusionPipeline):
             with atomic_file(folder / "README.md") as scratch:
                 scratch.write_text(self.model_card, encoding="utf-8")
         if push_to_hub:
-            repo = huggingface_hub.create_repo(repo_id or folder.name, private=private, token=token, exist_ok=True)
+            repo = huggingface_hub.create_repo(
+                repo_id or folder.name, private=private, token=token, exist_ok=True
+            )
             huggingface_hub.upload_folder(repo_id=repo.repo_id, folder_path=folder, token=token)
 
     def _networks(self) -> list[torch.nn.Module]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import huggingface_hub
 import torch
+from huggingface_hub.errors import StrictDataclassError
 from safetensors import SafetensorError
 from transformers.utils.logging import set_tqdm_hook
 
@@ -46,13 +47,17 @@ def locate(name_or_path: PathLike, **hub_options: Any) -> Path:
     if path.exists():
         raise InputError(f"{path} is not a checkpoint: it is not a folder with a {INDEX}")
     if not isinstance(name_or_path, str) or name.count("/") != 1 or name.startswith((".", "/", "~")):
-        raise InputError(f"the model {name!r} is not a folder, a Hub id or a bundled name ({', '.join(bundled)})")
+        raise InputError(
+            f"the model {name!r} is not a folder, a Hub id or a bundled name ({', '.join(bundled)})"
+        )
     try:
         patterns = ["*.json", "*.safetensors", "*.txt", "README.md"]
         return Path(huggingface_hub.snapshot_download(name, allow_patterns=patterns, **hub_options))
     except (OSError, ValueError) as error:
         cause = str(error).strip().partition("\n")[0]
-        raise InputError(f"the model {name!r} is not a folder, and the Hub did not give it: {cause}") from error
+        raise InputError(
+            f"the model {name!r} is not a folder, and the Hub did not give it: {cause}"
+        ) from error
 
 
 def read_index(folder: Path) -> dict[str, Any]:
@@ -73,7 +78,8 @@ def write_index(folder: Path, class_name: str, components: dict[str, Any]) -> No
 
 @_without_progress_bars()
 def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.float32) -> Any:
-    """Load only classes that we know, only from safetensors, and only if every weight is there."""
+    """Load only classes that we know, only from huggingface_hub.errors import StrictDataclassError
+    from safetensors, and only if every weight is there."""
     if class_name not in MODELS and class_name not in _SCHEDULERS:
         raise InputError(f"{folder} holds a {class_name!r}, which this release does not have")
     if not folder.is_dir():
@@ -85,10 +91,12 @@ def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.flo
         model, report = MODELS[class_name].from_pretrained(
             folder, dtype=dtype, use_safetensors=True, output_loading_info=True
         )
-    except (OSError, RuntimeError, SafetensorError) as error:
+    except (OSError, RuntimeError, SafetensorError, StrictDataclassError) as error:
         raise InputError(f"cannot load {folder}: {str(error).splitlines()[0]}") from error
     if report["missing_keys"]:
         raise InputError(f"{folder} lacks weights, among them {min(report['missing_keys'])}")
+    for tensor in [*model.parameters(), *model.buffers()]:
+        tensor.data = tensor.data.clone()  # views of the file are unaligned, which changes how sums round
     return model
 
 

@@ -86,7 +86,9 @@ def collect(streams: Sequence[AudioStream], as_tensors: bool) -> AudioOutput:
     for stream, samples in zip(streams, audios, strict=True):
         stream._fill(samples)
     if as_tensors:
-        audios = [torch.from_numpy(x) for x in audios] if isinstance(audios, list) else torch.from_numpy(audios)
+        audios = (
+            [torch.from_numpy(x) for x in audios] if isinstance(audios, list) else torch.from_numpy(audios)
+        )
     rates = [stream.sampling_rate for stream in streams]
     output = AudioOutput(audios, rates[0] if len(set(rates)) == 1 else rates)
     output._subtypes = [stream._subtype for stream in streams]

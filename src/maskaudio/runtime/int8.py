@@ -23,7 +23,9 @@ def _multiply(inputs: Tensor, packed: tuple[Tensor, Tensor, Tensor], bias: Tenso
     # 126, not 127: bfloat16 may round the largest value up.
     scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(126)
     steps = (inputs / scales).round_().to(torch.int8).view(torch.uint8).bitwise_xor_(128)
-    products = torch.ops.onednn.qlinear_pointwise(steps, 1.0, 128, *packed, None, 1.0, 0, inputs.dtype, "none", [], "")
+    products = torch.ops.onednn.qlinear_pointwise(
+        steps, 1.0, 128, *packed, None, 1.0, 0, inputs.dtype, "none", [], ""
+    )
     if bias is None:
         return products.mul_(scales)
     return torch.addcmul(bias.to(inputs.dtype), products, scales, out=products)
@@ -56,7 +58,7 @@ class Int8Linear(nn.Linear):
 
 @cache
 def kernel_works() -> bool:
-    """The kernel is private to PyTorch, so try it, at the extremes where a narrow accumulator would overflow."""
+    """The kernel is private to PyTorch, so try it, on values that would overflow a narrow accumulator."""
     weight = torch.ones(16, 64)
     try:
         return torch.allclose(_multiply(weight, _pack(weight), None), F.linear(weight, weight), rtol=0.01)

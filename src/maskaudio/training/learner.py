@@ -24,7 +24,10 @@ def _optimisers(network: nn.Module, stage: Stage) -> list[torch.optim.Optimizer]
     adamw = torch.optim.AdamW(groups, stage.learning_rate, (stage.betas[0], stage.betas[1]), fused=True)
     if not linear:
         return [adamw]
-    return [adamw, torch.optim.Muon(linear, stage.learning_rate, stage.weight_decay, adjust_lr_fn="match_rms_adamw")]
+    return [
+        adamw,
+        torch.optim.Muon(linear, stage.learning_rate, stage.weight_decay, adjust_lr_fn="match_rms_adamw"),
+    ]
 
 
 class Learner:
@@ -33,7 +36,9 @@ class Learner:
         self._stage, self._accelerator = stage, accelerator
         optimisers = _optimisers(network, stage)
         # Only the schedule's curve is kept: the rate is then a function of the step, with no state to save.
-        self._curve = get_scheduler(stage.schedule, optimisers[0], stage.warmup_steps, stage.steps).lr_lambdas[0]
+        self._curve = get_scheduler(
+            stage.schedule, optimisers[0], stage.warmup_steps, stage.steps
+        ).lr_lambdas[0]
         self.wrapped, *self._optimisers = accelerator.prepare(network, *optimisers)
         self._average = EMAModel(network.parameters(), decay=stage.ema_decay) if stage.ema_decay else None
 
@@ -84,4 +89,8 @@ class Learner:
 
 
 def under(prefix: str, tensors: dict[str, Tensor]) -> dict[str, Tensor]:
-    return {key.removeprefix(f"{prefix}/"): value for key, value in tensors.items() if key.startswith(f"{prefix}/")}
+    return {
+        key.removeprefix(f"{prefix}/"): value
+        for key, value in tensors.items()
+        if key.startswith(f"{prefix}/")
+    }

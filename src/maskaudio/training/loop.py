@@ -39,17 +39,23 @@ class StageRun:
         last = int(min(self.stage.steps, first + max_steps))
         if first == 0 and self.recipe.preset:
             self.objective.initialise()
-        learners = {name: Learner(net, self.stage, self.accelerator) for name, net in self.objective.networks.items()}
+        learners = {
+            name: Learner(net, self.stage, self.accelerator) for name, net in self.objective.networks.items()
+        }
         self.objective.networks = {name: learner.wrapped for name, learner in learners.items()}
         if first:
             self.state.restore(learners)
         history: dict[str, list[float]] = defaultdict(list)
         saved_at, quiet = time.monotonic(), not self.accelerator.is_main_process
-        with tqdm(range(first, last), self.stage.objective, self.stage.steps, initial=first, disable=quiet) as bar:
+        with tqdm(
+            range(first, last), self.stage.objective, self.stage.steps, initial=first, disable=quiet
+        ) as bar:
             for step in bar:
                 for name, loss in self._step(learners, step).items():
                     history[name].append(loss)
-                bar.set_postfix({name: np.mean(losses[-50:]) for name, losses in history.items()}, refresh=False)
+                bar.set_postfix(
+                    {name: np.mean(losses[-50:]) for name, losses in history.items()}, refresh=False
+                )
                 if step + 1 == last or time.monotonic() - saved_at > _CHECKPOINT_SECONDS:
                     self._save(learners, step + 1, history)
                     saved_at, history = time.monotonic(), defaultdict(list)
@@ -76,8 +82,12 @@ class StageRun:
     def _batch(self, rng: np.random.Generator) -> Batch:
         pipeline = self.objective.pipeline
         settings = pipeline.tokenizer.config.mel
-        frames = self.stage.frames or pipeline.transformer.config.num_columns * pipeline.tokenizer.patch_size[1]
-        drawn = [self.objective.clips.draw(frames * settings.hop_length, rng) for _ in range(self.stage.batch_size)]
+        frames = (
+            self.stage.frames or pipeline.transformer.config.num_columns * pipeline.tokenizer.patch_size[1]
+        )
+        drawn = [
+            self.objective.clips.draw(frames * settings.hop_length, rng) for _ in range(self.stage.batch_size)
+        ]
         samples, labels, captions = (list(column) for column in zip(*drawn, strict=True))
         clips = torch.from_numpy(np.stack(samples)).to(self.accelerator.device)
         # A few clips at a time stay in the CPU's cache.
@@ -87,7 +97,9 @@ class StageRun:
     def _autocast(self) -> torch.autocast:
         device, precision = self.accelerator.device.type, self.recipe.precision
         fast = cpu_has_bfloat16() if device == "cpu" else device == "cuda" and torch.cuda.is_bf16_supported()
-        return torch.autocast(device, torch.bfloat16, precision == "bfloat16" or (precision == "auto" and fast))
+        return torch.autocast(
+            device, torch.bfloat16, precision == "bfloat16" or (precision == "auto" and fast)
+        )
 
     def _save(self, learners: dict[str, Learner], step: int, history: dict[str, list[float]]) -> None:
         """The component goes first: if the run dies in between, the older state trains up to it again."""

@@ -113,7 +113,9 @@ def load_recipe(name_or_path: PathLike) -> Recipe:
     if not path.is_file():
         bundled = sorted(file.stem for file in BUNDLED.glob("*.yaml"))
         if str(name_or_path) not in bundled:
-            raise InputError(f"the recipe {str(path)!r} is not a file or a bundled name ({', '.join(bundled)})")
+            raise InputError(
+                f"the recipe {str(path)!r} is not a file or a bundled name ({', '.join(bundled)})"
+            )
         path = BUNDLED / f"{name_or_path}.yaml"
     try:
         content = yaml.safe_load(read_text(path))

@@ -45,12 +45,16 @@ def _options(stage: Stage, pipeline: SpecMaskGITPipeline) -> Any:
     check_choice("the objective", stage.objective, OBJECTIVES)
     objective, where = OBJECTIVES[stage.objective], f"the {stage.objective} stage"
     if not isinstance(getattr(pipeline, objective.component), objective.network_class):
-        raise InputError(f"{where} trains a {objective.network_class.__name__}, which this model does not have")
+        raise InputError(
+            f"{where} trains a {objective.network_class.__name__}, which this model does not have"
+        )
     if stage.objective == "transformer" and pipeline.conditioner is None:
         raise InputError(f"{where} needs a conditioner; name a CLAP checkpoint under `clap`")
     patch = pipeline.tokenizer.patch_size[1]
     if stage.frames is not None:
-        longest = patch * pipeline.transformer.config.num_columns if stage.objective == "transformer" else math.inf
+        longest = (
+            patch * pipeline.transformer.config.num_columns if stage.objective == "transformer" else math.inf
+        )
         if check_count(f"{where}: frames", stage.frames, 32, longest) % patch:
             raise InputError(f"{where}: frames must be a multiple of the patch's {patch}")
     return parse(objective.options_class, stage.options, f"{where}'s options")

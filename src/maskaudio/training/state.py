@@ -33,8 +33,8 @@ class StateFile:
         for name, value in header["settings"].items():
             if self.settings.get(name) != value:
                 raise InputError(
-                    f"{self.path} was trained with a different {name} ({value}, now {self.settings.get(name)}); "
-                    "restore that, or train into another folder"
+                    f"{self.path} was trained with a different {name} "
+                    f"({value}, now {self.settings.get(name)}); restore that, or train into another folder"
                 )
         return header["step"]
 

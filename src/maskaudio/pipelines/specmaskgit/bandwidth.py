@@ -48,10 +48,14 @@ class SpecMaskGITBandwidthExtensionPipeline(SpecMaskGITBase):
         edits = [self._plan(item, cutoff_hz, keep_low_band) for item in open_audio(audio, sampling_rate)]
         return self._run_edits(edits, prompt, options)
 
-    def _plan(self, recording: Recording, cutoff: float | None, keep_low_band: bool) -> tuple[Recording, Edit]:
+    def _plan(
+        self, recording: Recording, cutoff: float | None, keep_low_band: bool
+    ) -> tuple[Recording, Edit]:
         mel, nyquist = self.tokenizer.config.mel, recording.rate / 2
         if cutoff is not None and cutoff > nyquist:
-            raise InputError(f"the cutoff of {cutoff:g} Hz lies above {recording.name}, which ends at {nyquist:g} Hz")
+            raise InputError(
+                f"the cutoff of {cutoff:g} Hz lies above {recording.name}, which ends at {nyquist:g} Hz"
+            )
         cutoff = detect_cutoff(recording) if cutoff is None else cutoff
         if cutoff is None or not any(block.any() for block in recording.blocks()):
             warn(f"{recording.name} is silent, so there is no band to add; it is unchanged")

@@ -68,7 +68,11 @@ class SpecMaskGITBase(AudioPipeline):
         super().__init__()
         _check_fit(tokenizer, transformer, vocoder, conditioner)
         self.register_modules(
-            tokenizer=tokenizer, transformer=transformer, scheduler=scheduler, vocoder=vocoder, conditioner=conditioner
+            tokenizer=tokenizer,
+            transformer=transformer,
+            scheduler=scheduler,
+            vocoder=vocoder,
+            conditioner=conditioner,
         )
         self._interrupt = False
 
@@ -81,7 +85,9 @@ class SpecMaskGITBase(AudioPipeline):
         """Call the pipeline for one sound, and get an iterator that yields it as it is made."""
         streams = self(*args, **kwargs, output_type="stream", return_dict=True).audios
         if len(streams) != 1:
-            raise InputError("stream() makes one sound; for several, call the pipeline with output_type='stream'")
+            raise InputError(
+                "stream() makes one sound; for several, call the pipeline with output_type='stream'"
+            )
         return streams[0]
 
     def _begin(
@@ -99,20 +105,28 @@ class SpecMaskGITBase(AudioPipeline):
         rows = [row for row in rows for _ in range(options.num_waveforms_per_prompt)]
         generators = item_generators(options.generator, len(rows))
         self._interrupt = False
-        jobs = [(row[0], Item(row[1], row[2], generator)) for row, generator in zip(rows, generators, strict=True)]
+        jobs = [
+            (row[0], Item(row[1], row[2], generator)) for row, generator in zip(rows, generators, strict=True)
+        ]
         return Sampler(self, options), jobs
 
     def _finish(self, sampler: Sampler, streams: Sequence[AudioStream]) -> Any:
         options = sampler.options
         if options.output_type == "stream":
-            return self._return(sampler, AudioOutput(list(streams), [stream.sampling_rate for stream in streams]))
+            return self._return(
+                sampler, AudioOutput(list(streams), [stream.sampling_rate for stream in streams])
+            )
         return self._return(sampler, collect(streams, as_tensors=options.output_type == "pt"))
 
     def _return(self, sampler: Sampler, output: AudioOutput) -> Any:
         self.maybe_free_model_hooks()
         return output if sampler.options.return_dict else output.to_tuple()
 
-    def _run_edits(self, edits: Sequence[tuple[Recording, Edit]], prompt: Any, arguments: dict[str, Any]) -> Any:
+    def _run_edits(
+        self, edits: Sequence[tuple[Recording, Edit]], prompt: Any, arguments: dict[str, Any]
+    ) -> Any:
         sampler, jobs = self._begin(prompt, arguments, edits)
-        streams = [AudioStream(Editor(sampler, source, edit, item).blocks(), source) for (source, edit), item in jobs]
+        streams = [
+            AudioStream(Editor(sampler, source, edit, item).blocks(), source) for (source, edit), item in jobs
+        ]
         return self._finish(sampler, streams)

@@ -7,10 +7,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from maskaudio import limits
 from maskaudio.audio.channels import to_mono
 from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, warn
+from maskaudio.prompts import check_prompt
 
 _AUDIO_PROMPT_SECONDS = 10
 
@@ -24,19 +24,12 @@ class Item:
     generator: torch.Generator
 
 
-def check_prompt(text: Any, name: str = "prompt") -> None:
-    if not isinstance(text, str):
-        raise InputError(f"{name} must be text or a list of texts, not {type(text).__name__}")
-    if len(text) > limits.MAX_PROMPT_CHARACTERS:
-        raise InputError(f"{name} has {len(text):,} characters; the limit is {limits.MAX_PROMPT_CHARACTERS:,}")
-    if name == "prompt" and not text.strip():
-        raise InputError("the prompt is empty")
-
-
 def _conditioner(pipeline: Any, name: str) -> Any:
     if pipeline.conditioner is None:
         width = pipeline.transformer.config.condition_dim
-        raise InputError(f"{name} needs a conditioner, and this pipeline has none; pass {width}-wide prompt_embeds")
+        raise InputError(
+            f"{name} needs a conditioner, and this pipeline has none; pass {width}-wide prompt_embeds"
+        )
     return pipeline.conditioner
 
 
@@ -60,7 +53,7 @@ def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[T
     conditioner = _conditioner(pipeline, name)
     for text in dict.fromkeys(texts):
         if text.strip() and (nearest := conditioner.suggest_sounds(text)):
-            warn(f"{text!r} is far from all that this model knows; its nearest sounds are: {', '.join(nearest)}")
+            warn(f"{text!r} is far from what this model knows; its nearest sounds are: {', '.join(nearest)}")
     return [conditioner.embed_text([text])[0].cpu() if text.strip() else None for text in texts]
 
 

@@ -1,7 +1,7 @@
-"""Redrawing regions of a recording, a window at a time. Every edit, and every long clip, comes through here."""
+"""Redrawing regions of a recording, a window at a time. Every edit and long clip comes through here."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import torch
 
 from maskaudio.audio.excerpt import Excerpt, window_length
 from maskaudio.audio.high_band import with_high_band
+from maskaudio.audio.levels import match_loudness
 from maskaudio.audio.recording import Recording
 from maskaudio.audio.regions import Region, covered, time_spans, within
 from maskaudio.audio.resample import fit_length, resample
@@ -23,7 +24,9 @@ from maskaudio.pipelines.specmaskgit.sampler import Sampler
 @dataclass(frozen=True)
 class Edit:
     regions: Sequence[Region]
-    strength: float | None = None  # if set, the model hears the regions, and redraws this share of their codes
+    strength: float | None = (
+        None  # if set, the model hears the regions, and redraws this share of their codes
+    )
     context: float = 0.35  # the share of a window that is kept for what comes before
     keep_other_bands: bool = True  # or else the model's own rendering replaces them too
     fade_seconds: float = FADE_SECONDS
@@ -59,7 +62,9 @@ class Editor:
             return local
         span = piece.part_of
         sides = {span.start - self.window: piece.start - span.start, span.stop: span.stop - piece.stop}
-        excerpts = (self._excerpt(self.source, start, self.hidden) for start in sorted(sides, key=sides.__getitem__))
+        excerpts = (
+            self._excerpt(self.source, start, self.hidden) for start in sorted(sides, key=sides.__getitem__)
+        )
         return next((excerpt for excerpt in excerpts if excerpt.known.any()), local)
 
     def _edit_piece(self, current: Recording, piece: Piece, bar: Any) -> np.ndarray:
@@ -70,8 +75,10 @@ class Editor:
         else:
             fill = self._fill(current, piece, around, bar)
         samples = current.read(piece.window, piece.window + self.window)
+        ahead = within(self.hidden, piece.start, current.length, origin=piece.window)
+        samples[:, covered([region for region in ahead if region.is_span], self.window)] = 0
         regions = regions if self.edit.keep_other_bands else time_spans(regions)
-        return splice(samples, fill, current.rate, regions, self.fade)
+        return splice(samples, fill + around.offset, current.rate, regions, self.fade)
 
     def _fill(self, current: Recording, piece: Piece, around: Excerpt, bar: Any) -> np.ndarray:
         """The whole window [channels, samples] as the model would have it."""
@@ -84,13 +91,12 @@ class Editor:
 
         image, rate = StereoImage(around), self.sampler.mel.sampling_rate
         joined = excerpt.at_model_rate(around.gain * image.to_mono(excerpt.samples))
-        unsettled = [replace(r, start=r.start * rate // current.rate - 32, stop=r.stop * rate // current.rate + 32)
-                     for r in [*pending, *excerpt.hidden]]  # fmt: skip
-        joined[covered(unsettled, len(joined))] = np.nan
+        unsettled = covered([*pending, *excerpt.hidden], self.window)
+        joined[unsettled[np.linspace(0, self.window - 1, len(joined)).astype(int)]] = np.nan
         mono = self.sampler.vocode(log_mel, self.item, torch.from_numpy(joined)).double().numpy()
         mono = fit_length(resample(mono, rate, current.rate), self.window) / around.gain
-        if around.present.any() and not around.known.any() and not around.is_silent:  # too short to have a mel
-            mono *= np.sqrt(np.square(around.samples[:, around.present]).mean() / np.square(mono).mean())
-        if not around.is_silent and any(region.high_hz > around.mel.fmax for region in pending):
-            mono = with_high_band(mono, around, self.rng)
+        if not around.is_silent:
+            mono = match_loudness(mono, covered([r for r in pending if r.is_span], self.window), around)
+            if any(region.high_hz > around.mel.fmax for region in pending):
+                mono = with_high_band(mono, around, self.rng)
         return limit_peaks(image.spread(mono, self.rng), current.rate, max(0.99, around.peak))

@@ -10,7 +10,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from maskaudio.audio.inputs import open_audio
-from maskaudio.audio.mel import to_log_mel
+from maskaudio.audio.mel import open_floor
 from maskaudio.audio.recording import ArrayRecording, Collage, Recording
 from maskaudio.audio.regions import Region
 from maskaudio.audio.splice import FADE_SECONDS, limit_peaks
@@ -91,7 +91,7 @@ def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
 def _clip(sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool) -> Iterator[np.ndarray]:
     """Render the first window, and let the editor draw whatever else the clip needs."""
     rate = sampler.mel.sampling_rate
-    first = sampler.vocode(to_log_mel(sampler.decode(codes, item)), item).double().numpy()
+    first = sampler.vocode(open_floor(sampler.decode(codes, item)), item).double().numpy()
     # A loop ends with the samples that came just before its start, and fades into them.
     lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
     bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0

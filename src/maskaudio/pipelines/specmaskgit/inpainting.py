@@ -57,5 +57,7 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
         for recording in open_audio(audio, sampling_rate):
             regions = regions_from_bounds(recording, **bounds)
             is_repair = has_region and strength == 1
-            edits.append((recording, Edit(regions) if is_repair else Edit(regions if strength else [], strength, 0.2)))
+            edits.append(
+                (recording, Edit(regions) if is_repair else Edit(regions if strength else [], strength, 0.2))
+            )
         return self._run_edits(edits, prompt, options)

@@ -33,7 +33,9 @@ def starter() -> dict[str, Any]:
     return {
         "tokenizer": models.PatchTokenizer(models.PatchTokenizerConfig()),
         "transformer": models.SpecMaskGITTransformer(transformer),
-        "scheduler": MaskGITScheduler(guidance_scale=2.0, guidance_schedule="constant", gumbel_temperature=8.0),
+        "scheduler": MaskGITScheduler(
+            guidance_scale=2.0, guidance_schedule="constant", gumbel_temperature=8.0
+        ),
         "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig()),
         "conditioner": models.SmallConditioner(models.SmallConditionerConfig()),
     }
@@ -63,7 +65,9 @@ def tiny() -> dict[str, Any]:
         "transformer": models.SpecMaskGITTransformer(transformer),
         "scheduler": MaskGITScheduler(num_inference_steps=4),
         "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(num_iterations=8)),
-        "conditioner": models.SmallConditioner(models.SmallConditionerConfig(embedding_dim=16, hidden_size=16)),
+        "conditioner": models.SmallConditioner(
+            models.SmallConditionerConfig(embedding_dim=16, hidden_size=16)
+        ),
     }
 
 

@@ -9,8 +9,8 @@ import torch
 from torch import Tensor
 
 from maskaudio.audio.excerpt import Excerpt
-from maskaudio.audio.levels import Levels, cap_by_neighbours, interpolate
-from maskaudio.audio.mel import normalise, to_log_mel
+from maskaudio.audio.levels import MelLevels, cap_by_neighbours, interpolate, quiet_level
+from maskaudio.audio.mel import normalise, open_floor
 from maskaudio.audio.regions import Region
 from maskaudio.pipelines.specmaskgit.conditions import Item, embed_samples
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
@@ -25,12 +25,14 @@ class MelRedraw:
         self.sampler, self.excerpt, self.bar = sampler, excerpt, bar
         self.known = excerpt.known.copy()
         self.smooth = interpolate(excerpt.magnitudes(around.gain), self.known)
-        self.levels = None if around.is_silent else Levels(around)
+        self.levels = None if around.is_silent else MelLevels(around)
         self.has_prompt = item.embed is not None
         conditioner = sampler.pipeline.conditioner
         if not self.has_prompt and conditioner is not None and not around.is_silent:
             # The surrounding audio is its own prompt.
-            item = replace(item, embed=embed_samples(conditioner, around.samples[:, around.present], around.rate))
+            item = replace(
+                item, embed=embed_samples(conditioner, around.samples[:, around.present], around.rate)
+            )
         self.item = item
 
     def _patches(self, cells: np.ndarray) -> np.ndarray:
@@ -44,7 +46,9 @@ class MelRedraw:
         cells = self._patches(self.excerpt.cells(regions))
         inside = cells.any((1, 3))
         stretch = _VARIATION_SECONDS * mel.sampling_rate / mel.hop_length / self.sampler.patch[1]
-        scores = np.interp(np.arange(columns) / stretch + rng.random(), np.arange(columns + 2), rng.random(columns + 2))
+        scores = np.interp(
+            np.arange(columns) / stretch + rng.random(), np.arange(columns + 2), rng.random(columns + 2)
+        )
         scores = np.where(inside, scores + 0.02 * rng.random((rows, columns)), np.inf)
         chosen = scores.argsort(axis=None).argsort().reshape(inside.shape) < np.ceil(share * inside.sum())
         self.known &= ~(cells & chosen[:, None, :, None]).reshape(self.known.shape)
@@ -64,13 +68,14 @@ class MelRedraw:
                 magnitudes = self.levels.pull_to_mean(magnitudes, new)
             if not self.has_prompt:
                 magnitudes = cap_by_neighbours(magnitudes, self.excerpt.known, self.smooth)
-            if not self.has_prompt:
                 magnitudes = self.levels.match_bands(magnitudes, new)
-            magnitudes = self.levels.match_overall(magnitudes, new)
-        return torch.from_numpy(magnitudes).clamp_min(1e-5).log()
+        return torch.from_numpy(magnitudes).clamp_min(1e-12).log()
 
     def _draw(self, masked: Tensor, keep_known: bool) -> np.ndarray:
         sampler, context = self.sampler, normalise(torch.from_numpy(self.smooth)).float()
-        codes = sampler.unmask(sampler.encode(context)[None], masked[None], [self.item], self.bar)[0]
-        known = torch.from_numpy(self.known & keep_known)
-        return to_log_mel(sampler.decode(codes, self.item, context, known)).exp().double().numpy()
+        codes = sampler.encode(context, torch.from_numpy(self.known))
+        codes = sampler.unmask(codes[None], masked[None], [self.item], self.bar)[0]
+        known = self.known & keep_known
+        mel = sampler.decode(codes, self.item, context, torch.from_numpy(known))
+        drawn = open_floor(mel, torch.from_numpy(quiet_level(self.smooth, self.known))).exp().numpy()
+        return np.where(known, self.smooth, drawn)

@@ -22,7 +22,9 @@ class Sampler:
         self.pipeline, self.options = pipeline, options
         defaults, config = pipeline.scheduler.config, pipeline.transformer.config
         self.steps: int = options.num_inference_steps or defaults.num_inference_steps
-        self.scale: float = defaults.guidance_scale if options.guidance_scale is None else options.guidance_scale
+        self.scale: float = (
+            defaults.guidance_scale if options.guidance_scale is None else options.guidance_scale
+        )
         self.device: torch.device = pipeline._execution_device
         self.mel: MelSettings = pipeline.tokenizer.config.mel
         self.patch: tuple[int, int] = pipeline.tokenizer.patch_size
@@ -43,7 +45,9 @@ class Sampler:
                 logits = torch.cat([self._guided_logits(*part, scale) for part in parts])
             else:
                 logits = self._guided_logits(codes, masked, items, scale)
-            codes, masked = pipeline.scheduler.step(logits, codes, masked, initial, step, self.steps, generators)
+            codes, masked = pipeline.scheduler.step(
+                logits, codes, masked, initial, step, self.steps, generators
+            )
             bar.update()
             if options.callback_on_step_end is not None:
                 tensors = {"latents": codes, "mask": masked}
@@ -58,7 +62,9 @@ class Sampler:
         # A weight below 1 leans towards the other branch, which is wrong when that is a negative prompt.
         weights = [scale if item.negative is None else max(scale, 1) for item in items]
         branches = [[item.embed for item in items], [item.negative for item in items]]
-        if all(w == 1 or (i.embed is None and i.negative is None) for w, i in zip(weights, items, strict=True)):
+        if all(
+            w == 1 or (i.embed is None and i.negative is None) for w, i in zip(weights, items, strict=True)
+        ):
             branches = branches[:1]
         elif not any(weights):
             branches = branches[1:]
@@ -74,13 +80,15 @@ class Sampler:
         return other.lerp_(wanted, logits.new_tensor(weights)[:, None, None, None])
 
     @torch.no_grad()
-    def encode(self, mel: Tensor) -> Tensor:
+    def encode(self, mel: Tensor, known: Tensor) -> Tensor:
         """One item's normalised mel to its codes."""
         with autocast(self.pipeline.tokenizer, self.device):
-            return self.pipeline.tokenizer.encode(mel[None].float().to(self.device))[0]
+            return self.pipeline.tokenizer.encode(mel[None].to(self.device), known[None].to(self.device))[0]
 
     @torch.no_grad()
-    def decode(self, codes: Tensor, item: Item, context: Tensor | None = None, known: Tensor | None = None) -> Tensor:
+    def decode(
+        self, codes: Tensor, item: Item, context: Tensor | None = None, known: Tensor | None = None
+    ) -> Tensor:
         """One item's codes to a normalised mel, on the CPU."""
         given = [None if x is None else x[None].to(self.device) for x in (context, known)]
         with autocast(self.pipeline.tokenizer, self.device):
@@ -91,4 +99,6 @@ class Sampler:
         """One item's natural-log mel to samples, on the CPU."""
         known = None if known is None else known[None].float().to(self.device)
         with autocast(self.pipeline.vocoder, self.device):
-            return self.pipeline.vocoder(log_mel[None].float().to(self.device), [item.generator], known)[0].cpu()
+            return self.pipeline.vocoder(log_mel[None].float().to(self.device), [item.generator], known)[
+                0
+            ].cpu()

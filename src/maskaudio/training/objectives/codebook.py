@@ -30,5 +30,7 @@ class CodebookObjective(Objective):
             centres += pull / (counts + step / _SEEDING_STEPS * counts.float().mean()).clamp_min(1)
             unused = counts[:, 0] == 0
             if step < _SEEDING_STEPS and unused.any():
-                centres[unused] = patches[torch.multinomial(misses + 1e-6, int(unused.sum()), replacement=True)]
+                centres[unused] = patches[
+                    torch.multinomial(misses + 1e-6, int(unused.sum()), replacement=True)
+                ]
         yield "tokenizer", error

@@ -1,0 +1,39 @@
+"""The `maskaudio` command. Nothing here imports torch until the arguments have been checked."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from maskaudio.cli.parser import build_parser
+from maskaudio.errors import InputError, MaskAudioWarning
+
+
+def _say(kind: str, message: object) -> None:
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
+    print(f"maskaudio: {kind}: {text}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            _say("warning", message)
+
+    try:
+        args = build_parser().parse_args(argv)
+        from maskaudio.cli.commands import COMMANDS
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", MaskAudioWarning)
+            warnings.showwarning = show_once
+            COMMANDS[args.command](args)
+    except (InputError, OSError) as error:
+        _say("error", error)
+        return 1
+    except KeyboardInterrupt:
+        _say("stopped", "interrupted")
+        return 130
+    return 0

@@ -1,0 +1,101 @@
+"""The commands' arguments."""
+
+import argparse
+from typing import Any, NoReturn
+
+from maskaudio import __version__
+from maskaudio.cli import values
+from maskaudio.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(allow_abbrev=False, **kwargs)  # or a new flag could break a script
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=summary, description=summary)
+    if edits:
+        parser.add_argument("input", help="an audio file, or a folder of them")
+        parser.add_argument("--prompt", help="what to draw (default: whatever the recording holds)")
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", required=True, help="a file, whose suffix sets the format, or a folder/")
+    add("--count", type=values.count, default=1, help="how many takes to make of each sound")
+    add(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="PNG",
+        help="also draw spectrograms (default: beside the output)",
+    )
+    add("--force", action="store_true", help="replace files that exist")
+    add("--quiet", action="store_true", help="show no progress")
+    add = parser.add_argument_group("model").add_argument
+    add("--model", default="specmaskgit", help="a folder, a Hub id or a bundled name (default: %(default)s)")
+    add(
+        "--seed", type=values.whole_number, help="of the first take; each later take adds 1 (default: random)"
+    )
+    add("--negative-prompt", metavar="TEXT", help="what to steer away from")
+    add("--steps", type=values.count, help="decoding steps (default: the model's)")
+    add("--guidance", type=values.number, help="guidance scale; 1 turns it off (default: the model's)")
+    add("--precision", default="auto", choices=("auto", "int8", "bfloat16", "float16", "float32"))
+    add("--device", default="auto", help="such as cpu, cuda or mps (default: the best there is)")
+    return parser
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="maskaudio", description="Make and repair sound on an ordinary CPU.")
+    parser.add_argument("--version", action="version", version=f"maskaudio {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    add = _sound_command(commands, "generate", "make a sound from a description", edits=False).add_argument
+    add("prompt", nargs="?", help="a description, or a .txt file with one on each line")
+    add("--prompts", metavar="FILE", help="a text file of any name with one description on each line")
+    add("--audio-prompt", metavar="FILE", help="a recording to imitate")
+    add("--duration", type=values.seconds, help="up to an hour (default: one window of the model)")
+    add("--loop", action="store_true", help="make the end run into the start")
+
+    add = _sound_command(commands, "inpaint", "redraw spans, bands or rectangles of a recording").add_argument
+    span_help = "1.5:2.5, or START-END as in 0:01.5-0:02.5; may be repeated"
+    add("--span", type=values.span, action="append", default=[], metavar="START:END", help=span_help)
+    band_help = "in Hz; one for all spans or one for each, and with no span the whole length"
+    add("--band", type=values.band, action="append", default=[], metavar="LOW:HIGH", help=band_help)
+    add("--strength", type=values.number, help="the share of the region to redraw (default: 1)")
+
+    add = _sound_command(
+        commands, "extend-bandwidth", "draw the missing top of a narrow recording"
+    ).add_argument
+    add(
+        "--cutoff",
+        type=values.hertz,
+        metavar="HZ",
+        help="where the recording's band ends (default: detected)",
+    )
+
+    add = _sound_command(commands, "continue", "carry a recording on").add_argument
+    add("--seconds", type=values.seconds, default=5.0, help="how much to add (default: %(default)s)")
+
+    add = _sound_command(commands, "vary", "make variations of a recording").add_argument
+    add(
+        "--strength",
+        type=values.number,
+        default=0.5,
+        help="the share to redraw, 0 to 1 (default: %(default)s)",
+    )
+
+    summary = "train a model from a recipe; run it again to resume"
+    add = commands.add_parser("train", help=summary, description=summary).add_argument
+    add("recipe", help="a YAML file, or a bundled name: starter, paper or tiny")
+    add(
+        "--data",
+        required=True,
+        metavar="FOLDER",
+        help="recordings, with a metadata.csv or in labelled subfolders",
+    )
+    add("-o", "--output", required=True, metavar="FOLDER", help="the run, which --model can load at any time")
+    add("--stage", action="append", default=[], help="run only this stage; may be repeated")
+    add("--max-steps", type=values.whole_number, metavar="N", help="stop after N more steps")
+    return parser

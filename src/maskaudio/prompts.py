@@ -1,0 +1,39 @@
+"""Users' prompts, and files of them."""
+
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from maskaudio.errors import InputError
+from maskaudio.limits import MAX_PROMPT_CHARACTERS
+from maskaudio.storage import read_text
+
+
+def tidy(text: str) -> str:
+    """One spelling for accents, single spaces, and no zero-width ones."""
+    return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
+
+
+def check_prompt(text: Any, name: str = "prompt") -> None:
+    if not isinstance(text, str):
+        raise InputError(f"{name} must be text or a list of texts, not {type(text).__name__}")
+    if len(text) > MAX_PROMPT_CHARACTERS:
+        raise InputError(f"the {name} has {len(text):,} characters; the limit is {MAX_PROMPT_CHARACTERS:,}")
+    if name == "prompt" and not text.strip():
+        raise InputError("the prompt is empty")
+
+
+def read_prompts(path: Path) -> list[str]:
+    """One prompt on each line. Blank lines, and lines that start with #, are skipped."""
+    prompts = []
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        prompt = tidy(line)
+        if prompt and not prompt.startswith("#"):
+            try:
+                check_prompt(prompt)
+            except InputError as error:
+                raise InputError(f"{path}, line {number}: {error}") from error
+            prompts.append(prompt)
+    if not prompts:
+        raise InputError(f"{path} holds no prompts")
+    return prompts

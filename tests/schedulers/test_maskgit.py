@@ -1,0 +1,73 @@
+import pytest
+import torch
+from hypothesis import given
+from hypothesis import strategies as st
+from signals import seeded
+
+from maskaudio import InputError
+from maskaudio.schedulers import MaskGITScheduler
+from maskaudio.schedulers.maskgit import draw, gumbel
+
+
+def masked_counts(masked, steps):
+    scheduler, codes = MaskGITScheduler(), torch.full(masked.shape, 7)
+    initial, generators, counts = (
+        masked.flatten(1).sum(1).tolist(),
+        [seeded(i) for i in range(len(masked))],
+        [],
+    )
+    for step in range(steps):
+        logits = torch.randn(*masked.shape, 4, generator=seeded(step))
+        new_codes, new_mask = scheduler.step(logits, codes, masked, initial, step, steps, generators)
+        assert torch.equal(new_codes[~masked], codes[~masked]) and not (new_mask & ~masked).any()
+        codes, masked = new_codes, new_mask
+        counts.append(masked.flatten(1).sum(1).tolist())
+    return [list(column) for column in zip(*counts, strict=True)]
+
+
+def test_each_item_follows_its_own_cosine():
+    masked = torch.ones(2, 5, 53, dtype=torch.bool)
+    masked[1, :, 10:] = False
+    whole, span = masked_counts(masked, 16)
+    assert whole == [263, 259, 253, 244, 233, 220, 204, 187, 168, 147, 124, 101, 76, 51, 25, 0]
+    assert span == [49, 48, 47, 46, 44, 41, 38, 35, 31, 27, 23, 19, 14, 9, 4, 0]
+
+
+@given(st.integers(0, 30), st.integers(1, 20))
+def test_the_mask_only_shrinks_and_ends_empty(count, steps):
+    (counts,) = masked_counts((torch.arange(30) < count).view(1, 5, 6), steps)
+    assert counts == sorted(counts, reverse=True) and counts[-1] == 0
+
+
+def test_draws_follow_the_softmax():
+    probabilities = torch.tensor([0.0, 0.1, 0.6, 0.3])
+    codes, log_p = draw(probabilities.log().expand(20_000, 4), torch.rand(20_000, generator=seeded()))
+    torch.testing.assert_close(codes.bincount() / 20_000, probabilities, atol=0.01, rtol=0)
+    torch.testing.assert_close(log_p.exp(), probabilities[codes])
+
+
+def test_gumbel_noise_has_eulers_constant_as_its_mean():
+    assert gumbel(torch.rand(100_000, generator=seeded())).mean() == pytest.approx(0.5772, abs=0.01)
+
+
+def test_noise_on_the_confidence_falls_over_the_steps():
+    logits = torch.zeros(1, 1, 1000, 8)
+    logits[0, 0, :500, 0] = 20  # the first half is certain
+    masked = torch.ones(1, 1, 1000, dtype=torch.bool)
+
+    def certain_share(temperature, step, initial):
+        scheduler = MaskGITScheduler(gumbel_temperature=temperature)
+        _, again = scheduler.step(logits, masked.long(), masked, [initial], step, 16, [seeded()])
+        return again[0, 0, :500].sum() / again.sum()
+
+    assert certain_share(0, 0, 400) == 0
+    assert certain_share(6, 0, 400) > 0.3 > 0.05 > certain_share(6, 14, 4000)
+
+
+def test_guidance_schedules():
+    linear, constant = MaskGITScheduler(), MaskGITScheduler(guidance_schedule="constant")
+    assert [linear.guidance_at(3, step, 4) for step in range(4)] == [0, 1, 2, 3]
+    assert [constant.guidance_at(3, step, 4) for step in range(4)] == [3] * 4
+    assert [linear.guidance_at(1, 0, 4), linear.guidance_at(3, 0, 1)] == [1, 3]
+    with pytest.raises(InputError, match="guidance_schedule"):
+        MaskGITScheduler(guidance_schedule="cosine")
