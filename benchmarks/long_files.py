@@ -70,7 +70,7 @@ def extend(path: Path, minutes: int) -> None:
     pipe.stream(path).save(path.with_stem("wide"))
     peak, seconds = peak_megabytes(), time.perf_counter() - start
     print(
-        f"extension of {minutes} min: peak {peak:.0f} MB, {peak - loaded:.0f} MB over loading, {seconds:.0f} s"
+        f"extension of {minutes} min: peak {peak:.0f} MB, {peak - loaded:.0f} over loading, {seconds:.0f} s"
     )
 
 

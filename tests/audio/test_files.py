@@ -159,6 +159,19 @@ def test_a_wav_written_to_a_pipe_is_not_called_truncated(tmp_path):
     assert read(tmp_path / "piped.wav")[0].shape == (1, 100)
 
 
+@pytest.mark.parametrize(("rate", "channels"), [(44_100, 2), (48_000, 1), (22_050, 2), (8000, 1)])
+def test_an_mp3_with_no_length_header_is_read_to_its_end(tmp_path, rate, channels):
+    loud_then_silent = np.pad(noise(0.5, rate), (0, 4 * rate)).repeat(channels).reshape(-1, channels)
+    soundfile.write(
+        tmp_path / "a.mp3", loud_then_silent, rate, bitrate_mode="VARIABLE", compression_level=0.2
+    )
+    data = (tmp_path / "a.mp3").read_bytes()
+    (tmp_path / "b.mp3").write_bytes(data[data.index(data[:2], 4) :])  # from the second frame on
+    samples, _ = read(tmp_path / "b.mp3")
+    assert len(samples) == channels and 4.5 <= samples.shape[1] / rate < 4.8
+    assert db(samples[:, rate // 5 : rate // 2]) == pytest.approx(-20, abs=2)
+
+
 def test_other_formats_say_that_they_need_ffmpeg(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     (tmp_path / "a.m4a").write_bytes(b"\0\0\0\x20ftypM4A " + bytes(99))

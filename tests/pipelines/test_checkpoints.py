@@ -63,7 +63,7 @@ def test_an_absent_conditioner_round_trips_and_is_named_when_needed(tiny, tmp_pa
 
 
 def test_pushing_and_loading_by_hub_id(tiny, tmp_path, monkeypatch):
-    def upload(repo_id, folder_path, token):
+    def upload(repo_id, folder_path, **_):
         shutil.copytree(folder_path, tmp_path / "hub" / repo_id)
 
     def download(repo_id, allow_patterns, revision):
@@ -101,6 +101,17 @@ def test_a_vocoder_with_another_mel_is_refused_by_name(saved):
     vocoder = models.GriffinLimVocoder(models.GriffinLimConfig(fmax=11_025))
     with pytest.raises(InputError, match=r"GriffinLimVocoder has fmax 11025.*SpecVQGAN"):
         SpecMaskGITPipeline.from_pretrained(saved, vocoder=vocoder)
+
+
+def test_a_misspelt_config_setting_is_refused():
+    with pytest.raises(InputError, match="did you mean 'hidden_size'"):
+        models.SpecMaskGITTransformerConfig(hiden_size=8)
+
+
+def test_a_pipeline_in_the_middle_of_training_samples_without_dropout(tiny):
+    expected = sound(tiny)
+    tiny.transformer.train()
+    assert np.array_equal(sound(tiny), expected) and tiny.transformer.training
 
 
 def test_offload_hooks_fire_for_encode_and_decode(tiny):

@@ -42,6 +42,7 @@ def test_an_audio_prompt_steers_the_sound(starter, esc10):
 
 
 def test_a_strange_prompt_warns_and_still_sounds(starter):
+    assert starter.conditioner.suggest_sounds("the sound of a loud door")
     with pytest.warns(MaskAudioWarning, match=r"'a jazz piano solo'.*nearest sounds are: \w"):
         assert db(starter("a jazz piano solo", generator=seeded()).audios) > -50
     with warnings.catch_warnings():

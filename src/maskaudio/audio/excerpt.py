@@ -44,7 +44,7 @@ class Excerpt:
         self.samples = remove(samples - self.offset, self.rate, self.hidden, round(FADE_SECONDS * self.rate))
         self.peak = float(np.abs(self.samples).max())
         self.is_silent = self.peak < 1e-9
-        self.gain = 1.0 if self.is_silent else _PEAK / self.peak
+        self.gain = _PEAK / max(self.peak, 1e-9)
         self.num_bands = int(
             (mel.band_edges()[2:] < USABLE_BAND * self.rate / 2).sum()
         )  # that the rate can hold

@@ -83,10 +83,10 @@ def match_loudness(fill: np.ndarray, new: np.ndarray, around: Excerpt) -> np.nda
 class MelLevels:
     """The surrounding audio's levels in each mel band."""
 
-    def __init__(self, around: Excerpt) -> None:
+    def __init__(self, around: Excerpt, gain: float) -> None:
         mel, edges = around.mel, around.mel.band_edges()
         self._reach = round(_SMOOTHING_SECONDS / 2 * mel.sampling_rate / mel.hop_length)
-        power, known = np.square(around.magnitudes(around.gain)), around.known
+        power, known = np.square(around.magnitudes(gain)), around.known
         self._instant = _range(power, known)
         self._sustained = _range(_smooth(power, known, self._reach), known)
         # The total is taken over the bands that are known whenever anything is.
@@ -109,6 +109,6 @@ class MelLevels:
 
     def pull_to_mean(self, magnitudes: np.ndarray, new: np.ndarray) -> np.ndarray:
         """Ease wholly new frames towards the mean power, so that errors do not add up over many windows."""
-        frames = new.all(0)[None]
+        frames = np.atleast_2d(new.all(0))
         depth = np.clip(2 * _moving_sum(frames, self._reach) / (2 * self._reach + 1) - 1, 0, 1) * frames
         return magnitudes * np.clip(self.shortfall(magnitudes), 1 / _MAX_PULL, _MAX_PULL) ** (depth / 2)

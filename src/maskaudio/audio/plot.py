@@ -16,11 +16,9 @@ _RANGE_DB = 90
 
 def plot_spectrograms(path: Path, panels: Sequence[tuple[str, Recording]]) -> None:
     """Draw titled recordings one above the other, on the same axes and the same colour scale."""
-    levels = [
-        10 * np.log10(overview(recording, columns=1000, frames_per_column=64) + 1e-20)
-        for _, recording in panels
-    ]
-    top = max(-60, *(level.max() for level in levels))
+    densities = (2 * overview(audio, columns=1000, frames_per_column=64) / audio.rate for _, audio in panels)
+    levels = [10 * np.log10(density + 1e-24) for density in densities]
+    top = max(-100, *(level.max() for level in levels))
     figure = Figure(figsize=(11, 0.6 + 2.6 * len(panels)), layout="constrained")
     axes = figure.subplots(len(panels), sharex=True, sharey=True, squeeze=False)[:, 0]
     for axis, level, (title, recording) in zip(axes, levels, panels, strict=True):
@@ -31,7 +29,7 @@ def plot_spectrograms(path: Path, panels: Sequence[tuple[str, Recording]]) -> No
         axis.set(ylabel="kHz", facecolor="0.85")
     axes[-1].set(xlabel="seconds", xlim=(0, max(recording.seconds for _, recording in panels)))
     axes[-1].set_ylim(0, max(recording.rate for _, recording in panels) / 2000)
-    figure.colorbar(image, ax=list(axes), label="dB", aspect=20 * len(panels))
+    figure.colorbar(image, ax=list(axes), label="dB/Hz", aspect=20 * len(panels))
     with atomic_file(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=100)

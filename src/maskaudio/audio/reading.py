@@ -14,6 +14,7 @@ import numpy as np
 import soundfile
 
 from maskaudio import limits
+from maskaudio.audio.mp3 import with_open_length
 from maskaudio.audio.recording import BLOCK, Recording
 from maskaudio.audio.truncation import log_shows_truncation, stream_is_truncated
 from maskaudio.errors import InputError
@@ -32,6 +33,7 @@ NATIVE_SUFFIXES = {
     ".aiff",
 }
 FFMPEG_SUFFIXES = {".m4a", ".mp4", ".aac", ".wma", ".webm", ".mka", ".amr", ".ac3"}
+_UNKNOWN_LENGTH = 2**62
 
 
 class _SoundFile(soundfile.SoundFile):
@@ -45,13 +47,18 @@ class FileRecording(Recording):
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         weakref.finalize(self, stream.close)
-        if stream_is_truncated(stream) or log_shows_truncation((file := _SoundFile(stream)).extra_info):
+        if reopened := with_open_length(stream):
+            weakref.finalize(self, reopened.close)
+        if stream_is_truncated(stream) or log_shows_truncation(
+            (file := _SoundFile(reopened or stream)).extra_info
+        ):
             raise InputError(f"{name} is truncated: it ends before it says it should")
-        super().__init__(name, file.samplerate, file.channels, file.frames, file.subtype)
+        has_length = not reopened and file.frames < _UNKNOWN_LENGTH
+        super().__init__(name, file.samplerate, file.channels, file.frames if has_length else 1, file.subtype)
         self._file = file
         self._decoded: IO[bytes] | None = None
         self.check_limits()
-        if not re.fullmatch(r"PCM_.*|FLOAT|DOUBLE|[UA]LAW", file.subtype):
+        if not has_length or not re.fullmatch(r"PCM_.*|FLOAT|DOUBLE|[UA]LAW", file.subtype):
             self._decode()
         elif file.format == "FLAC" or file.subtype in ("FLOAT", "DOUBLE"):
             for block in self.blocks():
@@ -60,12 +67,12 @@ class FileRecording(Recording):
     def _decode(self) -> None:
         self._decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
         weakref.finalize(self, self._decoded.close)
-        length = 0
+        self.length = 0
         while len(block := self._file.read(BLOCK, dtype="float32", always_2d=True)):
+            self.length += len(block)
+            self.check_limits()
             self.check_finite(block)
             self._decoded.write(block.tobytes())
-            length += len(block)
-        self.length = length
         self.check_limits()
 
     def _read(self, start: int, stop: int) -> np.ndarray:

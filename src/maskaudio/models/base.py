@@ -1,5 +1,7 @@
 """What every network shares: a versioned config, safe loading, and PyTorch's own initialisation."""
 
+import dataclasses
+import difflib
 import math
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -8,6 +10,7 @@ from torch import nn
 from transformers import AutoConfig, AutoModel, PreTrainedConfig, PreTrainedModel
 from transformers import initialization as init
 
+from maskaudio.errors import InputError
 from maskaudio.storage import check_format_version
 
 FORMAT_VERSION = 1
@@ -20,6 +23,10 @@ class NetworkConfig(PreTrainedConfig):
 
     def __post_init__(self, **kwargs: Any) -> None:
         check_format_version(self.format_version, FORMAT_VERSION, f"this {self.model_type} config")
+        names = [field.name for field in dataclasses.fields(self)]
+        for key in kwargs:  # transformers would store a misspelt setting, and use the default
+            if meant := difflib.get_close_matches(key, names, n=1, cutoff=0.85):
+                raise InputError(f"{type(self).__name__} has no setting {key!r}; did you mean {meant[0]!r}?")
         super().__post_init__(**kwargs)
 
 

@@ -9,6 +9,7 @@ from torch.nn import functional as F
 
 from maskaudio.audio.mel import MelSettings, frame_spectra, magnitude
 from maskaudio.models.base import register
+from maskaudio.models.noise import batch_noise
 from maskaudio.models.tokenizer import MelConfig
 from maskaudio.models.vocoder import Vocoder
 
@@ -54,11 +55,11 @@ class GriffinLimVocoder(Vocoder):
     ) -> Tensor:
         mel, device = self.config.mel, log_mel.device
         length = log_mel.shape[-1] * mel.hop_length + 2 * mel.padding
-        noise = [torch.randn(length, generator=g) for g in generators or [None] * len(log_mel)]
+        noise = batch_noise((len(log_mel), length), generators).to(device)
         if known is not None:
             known = F.pad(known.float(), (mel.padding, mel.padding), value=torch.nan)
         with torch.autocast(device.type, enabled=False):
-            samples = self._iterate(torch.stack(noise).to(device), log_mel.float().exp().mT, known)
+            samples = self._iterate(noise, log_mel.float().exp().mT, known)
         return samples[:, mel.padding : length - mel.padding]
 
     def _iterate(self, samples: Tensor, target: Tensor, known: Tensor | None) -> Tensor:

@@ -11,6 +11,7 @@ from transformers import initialization as init
 
 from maskaudio.models.base import register
 from maskaudio.models.layers import TemporalBlock
+from maskaudio.models.noise import batch_noise
 from maskaudio.models.tokenizer import MelConfig, SpectrogramTokenizer
 
 _TIME_FEATURES = 32
@@ -26,7 +27,8 @@ class PatchTokenizerConfig(MelConfig):
     hidden_size: int = 192
     dilations: list[int] | tuple[int, ...] = (1, 2, 4, 1, 2, 1)
     detail_scale: float = 0.1  # the typical difference between a mel and its codes' patches
-    num_flow_steps: int = 4
+    num_flow_steps: int = 2
+    noise_scale: float = 0.85  # of the flow's starting noise; at 1, a small decoder's texture is blotchy
 
 
 @register
@@ -111,8 +113,8 @@ class PatchTokenizer(SpectrogramTokenizer):
         outline, scale = self.outline(codes), self.config.detail_scale
         if context is None or known is None:
             context, known = outline, torch.zeros_like(outline, dtype=torch.bool)
-        noise = [torch.randn(outline.shape[1:], generator=g) for g in generators or [None] * len(codes)]
-        detail = torch.where(known, (context - outline) / scale, torch.stack(noise).to(outline.device))
+        noise = self.config.noise_scale * batch_noise(outline.shape, generators).to(outline.device)
+        detail = torch.where(known, (context - outline) / scale, noise)
         step = ~known / self.config.num_flow_steps
         for index in range(self.config.num_flow_steps):  # the midpoint rule: Euler steps dull the texture
             time = outline.new_full((len(codes),), index / self.config.num_flow_steps)

@@ -16,7 +16,7 @@ from maskaudio.models.base import register
 from maskaudio.models.conditioner import Conditioner
 from maskaudio.models.layers import TemporalBlock
 from maskaudio.models.tokenizer import MelConfig
-from maskaudio.models.word_vectors import WORD_DIM, sentence_vectors
+from maskaudio.models.word_vectors import WORD_DIM, content_words, sentence_vectors
 
 _FRAMES_PER_STEP = 4
 
@@ -28,12 +28,18 @@ class SmallConditionerConfig(MelConfig):
     embedding_dim: int = 64
     hidden_size: int = 128
     known_sounds: dict[str, list[str]] | None = None  # each label of the training data, with its captions
-    min_familiarity: float = 0.42  # a prompt needs this cosine to some caption to count as known
+    min_familiarity: float = 0.38  # a prompt needs this `_nearness` to some sound to count as known
 
 
 @lru_cache(maxsize=1024)
 def _caption_vectors(captions: tuple[str, ...]) -> Tensor:
-    return sentence_vectors(list(captions))
+    return sentence_vectors([content_words(caption) for caption in captions])
+
+
+def _nearness(prompt: Tensor, captions: tuple[str, ...]) -> float:
+    """Half the cosine to the nearest caption and half to their mean, so one stray word is not enough."""
+    vectors = _caption_vectors(captions)
+    return float((vectors @ prompt).max() + F.normalize(vectors.mean(0), dim=0) @ prompt) / 2
 
 
 @register
@@ -88,8 +94,8 @@ class SmallConditioner(Conditioner):
 
     def suggest_sounds(self, prompt: str) -> list[str]:
         sounds = self.config.known_sounds or {}
-        vector = sentence_vectors([prompt])[0]
-        nearness = {name: float((_caption_vectors((name, *sounds[name])) @ vector).max()) for name in sounds}
+        vector = sentence_vectors([content_words(prompt)])[0]
+        nearness = {name: _nearness(vector, (name, *sounds[name])) for name in sounds}
         if max(nearness.values(), default=1.0) >= self.config.min_familiarity:
             return []
         return sorted(nearness, key=lambda name: -nearness[name])[:3]

@@ -11,6 +11,8 @@ from torch import Tensor
 from torch.nn import functional as F
 
 WORD_DIM = 256
+_FILLER = {"a", "an", "the", "of", "in", "on", "at", "by", "is", "and", "with", "from", "someone", "somebody"}
+_FILLER |= {"sound", "sounds", "noise", "loud", "loudly", "quiet", "distant", "big", "small", "passing"}
 
 
 @cache
@@ -27,11 +29,19 @@ def vocabulary() -> Tensor:
     return _load()[1]
 
 
+def _words(text: str) -> list[str]:
+    return "".join(c if c.isalnum() else " " for c in unicodedata.normalize("NFKC", text).lower()).split()
+
+
+def content_words(text: str) -> str:
+    """`text` without the words that any description of a sound might have."""
+    return " ".join(word for word in _words(text) if word not in _FILLER)
+
+
 def token_vectors(text: str) -> Tensor:
     """[tokens, WORD_DIM], the same whatever the text's case and punctuation."""
     tokenizer, table = _load()
-    letters = "".join(c if c.isalnum() else " " for c in unicodedata.normalize("NFKC", text).lower())
-    return table[tokenizer.encode(" ".join(letters.split()), add_special_tokens=False).ids].float()
+    return table[tokenizer.encode(" ".join(_words(text)), add_special_tokens=False).ids].float()
 
 
 def sentence_vectors(texts: list[str]) -> Tensor:

@@ -1,6 +1,7 @@
 """Loading, saving and optimising, for every pipeline."""
 
 import inspect
+import tempfile
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -43,7 +44,8 @@ class AudioPipeline(DiffusionPipeline):
                 `revision`, `token`, `force_download` and `local_files_only`.
         """
         dtype = kwargs.pop("torch_dtype", dtype)
-        dtypes = dtype if isinstance(dtype, dict) else {"default": dtype or torch.float32}
+        kwargs.pop("use_safetensors", None)  # nothing else is ever loaded
+        dtypes: dict[str, Any] = dtype if isinstance(dtype, dict) else {"default": dtype or torch.float32}
         if not all(isinstance(value, torch.dtype) for value in dtypes.values()):
             raise InputError(f"dtype must be a torch.dtype such as torch.bfloat16, not {dtype!r}")
         names = cls._component_names()
@@ -91,13 +93,14 @@ class AudioPipeline(DiffusionPipeline):
         *,
         push_to_hub: bool = False,
         repo_id: str | None = None,
-        private: bool | None = None,
-        token: str | None = None,
         safe_serialization: bool = True,
+        **hub_options: Any,
     ) -> None:
         """Save as safetensors. After `optimize`, this still saves the full-precision weights."""
         if not safe_serialization:
             raise InputError("maskaudio saves safetensors only")
+        if hub_options and not push_to_hub:
+            raise TypeError(f"save_pretrained takes {min(hub_options)!r} only with push_to_hub=True")
         folder = Path(save_directory)
         for name, component in self.components.items():
             if component is not None:
@@ -107,10 +110,23 @@ class AudioPipeline(DiffusionPipeline):
             with atomic_file(folder / "README.md") as scratch:
                 scratch.write_text(self.model_card, encoding="utf-8")
         if push_to_hub:
-            repo = huggingface_hub.create_repo(
-                repo_id or folder.name, private=private, token=token, exist_ok=True
+            self.push_to_hub(repo_id or folder.name, **hub_options)
+
+    def push_to_hub(
+        self,
+        repo_id: str,
+        *,
+        private: bool | None = None,
+        token: str | None = None,
+        commit_message: str | None = None,
+    ) -> Any:
+        """Upload the checkpoint and its model card, and nothing else."""
+        repo_id = huggingface_hub.create_repo(repo_id, private=private, token=token, exist_ok=True).repo_id
+        with tempfile.TemporaryDirectory() as folder:
+            self.save_pretrained(folder)
+            return huggingface_hub.upload_folder(
+                repo_id=repo_id, folder_path=folder, token=token, commit_message=commit_message
             )
-            huggingface_hub.upload_folder(repo_id=repo.repo_id, folder_path=folder, token=token)
 
     def _networks(self) -> list[torch.nn.Module]:
         return [component for component in self.components.values() if isinstance(component, torch.nn.Module)]

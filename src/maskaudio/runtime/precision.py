@@ -1,6 +1,7 @@
 """Faster arithmetic for networks whose stored weights stay as they are."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import torch
 from torch import nn
@@ -39,11 +40,18 @@ def precision_of(network: nn.Module) -> str:
     return getattr(network, _ATTRIBUTE, "float32")
 
 
-def autocast(network: nn.Module, device: torch.device) -> torch.autocast:
-    """The context in which to run `network`. Beside int8 layers, the rest uses bfloat16 where it is fast."""
-    precision = precision_of(network)
-    if precision == "int8":
+@contextmanager
+def inference(network: nn.Module, device: torch.device) -> Iterator[None]:
+    """Run `network` without gradients or dropout, even in the middle of training, in its chosen precision."""
+    precision, training = precision_of(network), network.training
+    if precision == "int8":  # for all but the int8 layers
         precision = "bfloat16" if device.type == "cpu" and devices.cpu_has_bfloat16() else "float32"
-    if precision == "float32":
-        return torch.autocast(device.type, enabled=False)
-    return torch.autocast(device.type, getattr(torch, precision))
+    dtype = None if precision == "float32" else getattr(torch, precision)
+    try:
+        if training:
+            network.eval()
+        with torch.no_grad(), torch.autocast(device.type, dtype, enabled=dtype is not None):
+            yield
+    finally:
+        if training:
+            network.train()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from diffusers import ConfigMixin, SchedulerMixin
@@ -40,6 +41,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         guidance_schedule: "linear" rises from 0 to the scale over the steps; "constant" does not.
         gumbel_temperature: Noise on the confidence that decides what is masked again. It falls to 0.
         temperature: Divides the logits before a code is drawn.
+        bandwidth_extension: Other values of these for that task, where the kept band leaves less to choose.
     """
 
     @register_to_config
@@ -50,6 +52,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         guidance_schedule: str = "linear",
         gumbel_temperature: float = 1.5,
         temperature: float = 1.0,
+        bandwidth_extension: dict[str, Any] | None = None,
     ) -> None:
         check_count("num_inference_steps", num_inference_steps)
         check_number("guidance_scale", guidance_scale)

@@ -43,8 +43,11 @@ class StageRun:
             name: Learner(net, self.stage, self.accelerator) for name, net in self.objective.networks.items()
         }
         self.objective.networks = {name: learner.wrapped for name, learner in learners.items()}
-        if first:
+        if self.state.path.exists():
             self.state.restore(learners)
+        self.accelerator.wait_for_everyone()
+        if first == 0 and self.accelerator.is_main_process:
+            self.state.save(learners, 0)  # the starting weights, which the first save replaces in the folder
         history: dict[str, list[float]] = defaultdict(list)
         saved_at, quiet = time.monotonic(), not self.accelerator.is_main_process
         with tqdm(
@@ -67,7 +70,7 @@ class StageRun:
         rank = 0 if self.objective.same_batch_everywhere else self.accelerator.process_index
         rng = np.random.default_rng([self.recipe.seed, zlib.crc32(self.stage.objective.encode()), step, rank])
         torch.manual_seed(int(rng.integers(2**62)))
-        losses, values = self.objective.losses(self._batch(rng), step), {}
+        losses, values = self.objective.losses(self._batch(rng), step), dict[str, float]()
         while True:
             with self._autocast():
                 name, loss = next(losses, ("", None))

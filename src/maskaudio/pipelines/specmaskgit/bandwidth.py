@@ -12,6 +12,7 @@ from maskaudio.audio.splice import EDGE_HZ
 from maskaudio.errors import InputError, check_number, warn
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.editor import Edit
+from maskaudio.schedulers import MaskGITScheduler
 
 _NEARLY_FULL = 0.92  # of the model's band; a 16 kHz recording reaches this
 
@@ -47,6 +48,10 @@ class SpecMaskGITBandwidthExtensionPipeline(SpecMaskGITBase):
             raise InputError("a cutoff of 0 Hz leaves nothing to extend; leave it out to have it detected")
         edits = [self._plan(item, cutoff_hz, keep_low_band) for item in open_audio(audio, sampling_rate)]
         return self._run_edits(edits, prompt, options)
+
+    def _task_scheduler(self) -> MaskGITScheduler:
+        config = self.scheduler.config
+        return self.scheduler.from_config(config, **config.bandwidth_extension or {})
 
     def _plan(
         self, recording: Recording, cutoff: float | None, keep_low_band: bool

@@ -90,6 +90,9 @@ class SpecMaskGITBase(AudioPipeline):
             )
         return streams[0]
 
+    def _task_scheduler(self) -> MaskGITScheduler:
+        return self.scheduler
+
     def _begin(
         self, prompt: Any, arguments: dict[str, Any], audio: Sequence[Any]
     ) -> tuple[Sampler, list[tuple[Any, Item]]]:
@@ -108,7 +111,7 @@ class SpecMaskGITBase(AudioPipeline):
         jobs = [
             (row[0], Item(row[1], row[2], generator)) for row, generator in zip(rows, generators, strict=True)
         ]
-        return Sampler(self, options), jobs
+        return Sampler(self, self._task_scheduler(), options), jobs
 
     def _finish(self, sampler: Sampler, streams: Sequence[AudioStream]) -> Any:
         options = sampler.options

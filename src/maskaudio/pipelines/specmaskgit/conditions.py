@@ -11,6 +11,7 @@ from maskaudio.audio.channels import to_mono
 from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, warn
 from maskaudio.prompts import check_prompt
+from maskaudio.runtime.precision import inference
 
 _AUDIO_PROMPT_SECONDS = 10
 
@@ -33,7 +34,6 @@ def _conditioner(pipeline: Any, name: str) -> Any:
     return pipeline.conditioner
 
 
-@torch.no_grad()
 def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[Tensor | None]:
     """Embed the argument `name`, or check the ready-made `embeds` that were passed in its place."""
     if embeds is not None:
@@ -42,7 +42,7 @@ def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[T
         embeds, width = torch.atleast_2d(torch.as_tensor(embeds)), pipeline.transformer.config.condition_dim
         if embeds.shape[1:] != (width,) or not len(embeds) or not embeds.isfinite().all():
             raise InputError(f"{name}_embeds must be finite and [batch, {width}], not {list(embeds.shape)}")
-        return list(embeds.float().cpu())
+        return list(embeds.detach().float().cpu())
     if texts is None:
         return [None]
     texts = list(texts) if isinstance(texts, list | tuple) else [texts]
@@ -54,23 +54,25 @@ def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[T
     for text in dict.fromkeys(texts):
         if text.strip() and (nearest := conditioner.suggest_sounds(text)):
             warn(f"{text!r} is far from what this model knows; its nearest sounds are: {', '.join(nearest)}")
-    return [conditioner.embed_text([text])[0].cpu() if text.strip() else None for text in texts]
+    with inference(conditioner, pipeline._execution_device):
+        return [conditioner.embed_text([text])[0].cpu() if text.strip() else None for text in texts]
 
 
-@torch.no_grad()
-def embed_samples(conditioner: Any, samples: np.ndarray, rate: int) -> Tensor:
+def embed_samples(pipeline: Any, samples: np.ndarray, rate: int) -> Tensor:
     """Embed audible [channels, samples], whatever their level."""
     mono = to_mono(samples)
-    return conditioner.embed_audio([0.5 * mono / np.abs(mono).max()], rate)[0].cpu()
+    with inference(pipeline.conditioner, pipeline._execution_device):
+        return pipeline.conditioner.embed_audio([0.5 * mono / np.abs(mono).max()], rate)[0].cpu()
 
 
 def audio_embedding(pipeline: Any, recording: Recording) -> Tensor:
     """Embed the first ten seconds of sound in a recording."""
-    conditioner, start = _conditioner(pipeline, "audio_prompt"), 0
+    _conditioner(pipeline, "audio_prompt")
+    start = 0
     for block in recording.blocks():
         if (audible := np.abs(block).max(0) > 1e-6).any():
             start += int(audible.argmax())
             stop = min(recording.length, start + _AUDIO_PROMPT_SECONDS * recording.rate)
-            return embed_samples(conditioner, recording.read(start, stop), recording.rate)
+            return embed_samples(pipeline, recording.read(start, stop), recording.rate)
         start += block.shape[1]
     raise InputError(f"the audio prompt, {recording.name}, is silent")

@@ -20,6 +20,10 @@ from maskaudio.pipelines.specmaskgit.conditions import Item
 from maskaudio.pipelines.specmaskgit.redraw import MelRedraw
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
+_NEARBY_SECONDS = (
+    1.0  # a repair with no prompt matches this much on each side, and brings in nothing from further
+)
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -38,6 +42,7 @@ class Editor:
         self.window = window_length(sampler.frames, sampler.mel, source.rate)
         self.fade = round(edit.fade_seconds * source.rate)
         self.hidden = edit.regions if edit.strength is None else []
+        self._beginning: tuple[Region, Excerpt] | None = None
         self.rng = np.random.default_rng(int(torch.randint(2**62, (), generator=item.generator)))
 
     def blocks(self) -> Iterator[np.ndarray]:
@@ -56,16 +61,20 @@ class Editor:
         return Excerpt(recording, start, self.sampler.frames, self.sampler.mel, hidden)
 
     def _surroundings(self, piece: Piece) -> Excerpt:
-        """The original audio that a piece must match. Never earlier fills, or their errors would add up."""
-        local = self._excerpt(self.source, piece.window, self.hidden)
-        if piece.part_of is None or local.present.mean() > 0.5:
+        """The original audio that a piece must match. Not earlier fills, or their errors would add up."""
+        span, hidden = piece.part_of, self.hidden
+        if span is None and self.item.embed is None:
+            reach = round(_NEARBY_SECONDS * self.source.rate)
+            hidden = [*hidden, Region(0, piece.start - reach), Region(piece.stop + reach, self.source.length)]
+        local = self._excerpt(self.source, piece.window, hidden)
+        if span is None or local.present.mean() > 0.5:
             return local
-        span = piece.part_of
-        sides = {span.start - self.window: piece.start - span.start, span.stop: span.stop - piece.stop}
-        excerpts = (
-            self._excerpt(self.source, start, self.hidden) for start in sorted(sides, key=sides.__getitem__)
+        distances = {span.start - self.window: piece.start - span.start, span.stop: span.stop - piece.stop}
+        sides = (
+            self._excerpt(self.source, start, hidden)
+            for start in sorted(distances, key=distances.__getitem__)
         )
-        return next((excerpt for excerpt in excerpts if excerpt.known.any()), local)
+        return next((side for side in sides if side.known.any()), local)
 
     def _edit_piece(self, current: Recording, piece: Piece, bar: Any) -> np.ndarray:
         regions = within(self.edit.regions, piece.start, piece.stop, origin=piece.window)
@@ -84,17 +93,22 @@ class Editor:
         """The whole window [channels, samples] as the model would have it."""
         excerpt = self._excerpt(current, piece.window, within(self.hidden, piece.start, current.length))
         pending = within(self.edit.regions, piece.start, piece.window + self.window, origin=piece.window)
+        if around.is_silent and piece.part_of and piece.start > piece.part_of.start and not excerpt.is_silent:
+            # With nothing in the original to match, the span's own beginning holds the level.
+            if self._beginning is None or self._beginning[0] != piece.part_of:
+                self._beginning = piece.part_of, excerpt
+            around = self._beginning[1]
         redraw = MelRedraw(self.sampler, excerpt, around, self.item, bar)
         if self.edit.strength is not None:
             redraw.forget(pending, self.edit.strength, self.rng)
         log_mel = redraw.run(keep_known=self.edit.keep_other_bands, is_long=piece.part_of is not None)
 
         image, rate = StereoImage(around), self.sampler.mel.sampling_rate
-        joined = excerpt.at_model_rate(around.gain * image.to_mono(excerpt.samples))
+        joined = excerpt.at_model_rate(redraw.gain * image.to_mono(excerpt.samples))
         unsettled = covered([*pending, *excerpt.hidden], self.window)
         joined[unsettled[np.linspace(0, self.window - 1, len(joined)).astype(int)]] = np.nan
         mono = self.sampler.vocode(log_mel, self.item, torch.from_numpy(joined)).double().numpy()
-        mono = fit_length(resample(mono, rate, current.rate), self.window) / around.gain
+        mono = fit_length(resample(mono, rate, current.rate), self.window) / redraw.gain
         if not around.is_silent:
             mono = match_loudness(mono, covered([r for r in pending if r.is_span], self.window), around)
             if any(region.high_hz > around.mel.fmax for region in pending):

@@ -33,8 +33,13 @@ def starter() -> dict[str, Any]:
     return {
         "tokenizer": models.PatchTokenizer(models.PatchTokenizerConfig()),
         "transformer": models.SpecMaskGITTransformer(transformer),
+        # The paper's sampling slides into silence on little data, where that is the most certain code.
         "scheduler": MaskGITScheduler(
-            guidance_scale=2.0, guidance_schedule="constant", gumbel_temperature=8.0
+            guidance_scale=3.0,
+            guidance_schedule="constant",
+            gumbel_temperature=12.0,
+            temperature=0.9,
+            bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
         ),
         "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig()),
         "conditioner": models.SmallConditioner(models.SmallConditionerConfig()),

@@ -23,15 +23,15 @@ _VARIATION_SECONDS = 0.3  # single codes would be redrawn as they were, since th
 class MelRedraw:
     def __init__(self, sampler: Sampler, excerpt: Excerpt, around: Excerpt, item: Item, bar: Any) -> None:
         self.sampler, self.excerpt, self.bar = sampler, excerpt, bar
+        self.gain = 1.0 if around.is_silent else min(around.gain, excerpt.gain)
         self.known = excerpt.known.copy()
-        self.smooth = interpolate(excerpt.magnitudes(around.gain), self.known)
-        self.levels = None if around.is_silent else MelLevels(around)
+        self.smooth = interpolate(excerpt.magnitudes(self.gain), self.known)
+        self.levels = None if around.is_silent else MelLevels(around, self.gain)
         self.has_prompt = item.embed is not None
-        conditioner = sampler.pipeline.conditioner
-        if not self.has_prompt and conditioner is not None and not around.is_silent:
+        if not self.has_prompt and sampler.pipeline.conditioner is not None and not around.is_silent:
             # The surrounding audio is its own prompt.
             item = replace(
-                item, embed=embed_samples(conditioner, around.samples[:, around.present], around.rate)
+                item, embed=embed_samples(sampler.pipeline, around.samples[:, around.present], around.rate)
             )
         self.item = item
 
@@ -58,7 +58,7 @@ class MelRedraw:
         new = ~self.known
         unknown = self._patches(new)
         # A code that lost only a few of its bands still says more than a drawn one would.
-        masked = torch.from_numpy(unknown.all(1).any(2) | (unknown.mean((1, 3)) > 0.5))
+        masked = torch.from_numpy((unknown.mean(1) == 1).any(2) | (unknown.mean((1, 3)) > 0.5))
         magnitudes = self._draw(masked, keep_known)
         if self.levels is not None:
             if is_long and new.all(0).mean() > 0.5:
