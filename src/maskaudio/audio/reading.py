@@ -17,21 +17,9 @@ from maskaudio import limits
 from maskaudio.audio.mp3 import with_open_length
 from maskaudio.audio.recording import BLOCK, Recording
 from maskaudio.audio.truncation import log_shows_truncation, stream_is_truncated
+from maskaudio.audio.writing import FORMATS
 from maskaudio.errors import InputError
 
-NATIVE_SUFFIXES = {
-    ".wav",
-    ".wave",
-    ".w64",
-    ".rf64",
-    ".flac",
-    ".ogg",
-    ".oga",
-    ".opus",
-    ".mp3",
-    ".aif",
-    ".aiff",
-}
 FFMPEG_SUFFIXES = {".m4a", ".mp4", ".aac", ".wma", ".webm", ".mka", ".amr", ".ac3"}
 _UNKNOWN_LENGTH = 2**62
 
@@ -49,9 +37,9 @@ class FileRecording(Recording):
         weakref.finalize(self, stream.close)
         if reopened := with_open_length(stream):
             weakref.finalize(self, reopened.close)
-        if stream_is_truncated(stream) or log_shows_truncation(
-            (file := _SoundFile(reopened or stream)).extra_info
-        ):
+        # Checked first, since the MP3 decoder would print a complaint of its own.
+        file = None if stream_is_truncated(stream) else _SoundFile(reopened or stream)
+        if file is None or log_shows_truncation(file.extra_info):
             raise InputError(f"{name} is truncated: it ends before it says it should")
         has_length = not reopened and file.frames < _UNKNOWN_LENGTH
         super().__init__(name, file.samplerate, file.channels, file.frames if has_length else 1, file.subtype)
@@ -91,7 +79,7 @@ class FileRecording(Recording):
 
 
 def _decode_with_ffmpeg(path: Path) -> Recording:
-    if path.suffix.lower() in NATIVE_SUFFIXES and not shutil.which("ffmpeg"):
+    if path.suffix.lower() in FORMATS and not shutil.which("ffmpeg"):
         raise InputError(f"{path} is not a readable audio file: it is damaged, or not what its name says")
     if not shutil.which("ffmpeg"):
         raise InputError(
@@ -136,7 +124,7 @@ def find_audio_files(folder: Path) -> list[Path]:
     paths = [
         path
         for path in sorted(folder.rglob("*"))
-        if path.suffix.lower() in NATIVE_SUFFIXES | FFMPEG_SUFFIXES
+        if path.suffix.lower() in FORMATS.keys() | FFMPEG_SUFFIXES
         and path.is_file()
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
     ]

@@ -20,17 +20,13 @@ from maskaudio.pipelines.specmaskgit.conditions import Item
 from maskaudio.pipelines.specmaskgit.redraw import MelRedraw
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
-_NEARBY_SECONDS = (
-    1.0  # a repair with no prompt matches this much on each side, and brings in nothing from further
-)
+_NEARBY_SECONDS = 1.0  # a repair with no prompt matches this much on each side, and nothing further off
 
 
 @dataclass(frozen=True)
 class Edit:
     regions: Sequence[Region]
-    strength: float | None = (
-        None  # if set, the model hears the regions, and redraws this share of their codes
-    )
+    strength: float | None = None  # if set, the model hears the regions and redraws this share of them
     context: float = 0.35  # the share of a window that is kept for what comes before
     keep_other_bands: bool = True  # or else the model's own rendering replaces them too
     fade_seconds: float = FADE_SECONDS
@@ -70,10 +66,8 @@ class Editor:
         if span is None or local.present.mean() > 0.5:
             return local
         distances = {span.start - self.window: piece.start - span.start, span.stop: span.stop - piece.stop}
-        sides = (
-            self._excerpt(self.source, start, hidden)
-            for start in sorted(distances, key=distances.__getitem__)
-        )
+        starts = sorted(distances, key=lambda start: distances[start])
+        sides = (self._excerpt(self.source, start, hidden) for start in starts)
         return next((side for side in sides if side.known.any()), local)
 
     def _edit_piece(self, current: Recording, piece: Piece, bar: Any) -> np.ndarray:
@@ -84,6 +78,7 @@ class Editor:
         else:
             fill = self._fill(current, piece, around, bar)
         samples = current.read(piece.window, piece.window + self.window)
+        # A span may go on past this piece, and its damage must not reach the crossfade.
         ahead = within(self.hidden, piece.start, current.length, origin=piece.window)
         samples[:, covered([region for region in ahead if region.is_span], self.window)] = 0
         regions = regions if self.edit.keep_other_bands else time_spans(regions)
@@ -103,6 +98,7 @@ class Editor:
             redraw.forget(pending, self.edit.strength, self.rng)
         log_mel = redraw.run(keep_known=self.edit.keep_other_bands, is_long=piece.part_of is not None)
 
+        # The vocoder joins the phase of the samples that are final.
         image, rate = StereoImage(around), self.sampler.mel.sampling_rate
         joined = excerpt.at_model_rate(redraw.gain * image.to_mono(excerpt.samples))
         unsettled = covered([*pending, *excerpt.hidden], self.window)
