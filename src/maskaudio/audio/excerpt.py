@@ -45,11 +45,8 @@ class Excerpt:
         self.peak = float(np.abs(self.samples).max())
         self.is_silent = self.peak < 1e-9
         self.gain = _PEAK / max(self.peak, 1e-9)
-        self.num_bands = int(
-            (mel.band_edges()[2:] < USABLE_BAND * self.rate / 2).sum()
-        )  # that the rate can hold
         self.known = ~self.cells(self.hidden)  # [mels, frames]
-        self.known[self.num_bands :] = False
+        self.known[mel.band_edges()[2:] >= USABLE_BAND * self.rate / 2] = False  # the rate cannot hold these
 
     def cells(self, regions: Sequence[Region]) -> np.ndarray:
         """bool [mels, frames]: the mel cells that `regions` reach."""
