@@ -66,8 +66,9 @@ def test_each_edit_takes_a_folder_and_plots(command):
     Path("in/deep").mkdir(parents=True)
     for name in ("a.flac", "deep/b.wav", "deep/b.mp3"):
         soundfile.write(f"in/{name}", noise(1, 16_000), 16_000)
-    for _ in range(2):  # the second run must not take the first one's results for inputs
-        run(f"{command} in -o in/out --plot plots/ --steps 2 --seed 1 --force")
+    run(f"{command} in -o in/out --steps 2")
+    # The second run must not take the first one's results for inputs.
+    run(f"{command} in -o in/out --plot plots/ --steps 2 --seed 1 --force")
     assert files("in/out") == ["a.flac", "deep/b.mp3.wav", "deep/b.wav"]
     assert files("plots") == ["a.png", "deep/b.mp3.png", "deep/b.png"]
     run(f"{command} in/deep/b.wav -o single.wav --steps 2 --seed 1")

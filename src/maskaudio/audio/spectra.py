@@ -1,6 +1,7 @@
 """Linear spectra at a recording's own rate."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -12,11 +13,16 @@ def frame_size(rate: int) -> int:
     return 2 ** round(math.log2(0.04 * rate))
 
 
+@cache
+def _window(size: int) -> np.ndarray:
+    window = np.kaiser(size, 12)  # side lobes at -90 dB, so that an empty band measures as empty
+    return window / np.linalg.norm(window)
+
+
 def short_spectra(samples: np.ndarray, size: int) -> np.ndarray:
     """[channels, samples] to [channels, bins, frames], half overlapping, in units of white noise."""
-    window = np.kaiser(size, 12)  # side lobes at -90 dB, so that an empty band measures as empty
     frames = np.lib.stride_tricks.sliding_window_view(samples, size, axis=-1)[:, :: size // 2]
-    return np.fft.rfft(frames * (window / np.linalg.norm(window))).swapaxes(1, 2)
+    return np.fft.rfft(frames * _window(size)).swapaxes(1, 2)
 
 
 def overview(recording: Recording, columns: int, frames_per_column: int = 4) -> np.ndarray:
