@@ -1,7 +1,7 @@
 site_name: maskaudio
 site_description: Make and repair sound on an ordinary CPU
 theme:
-  name: readthedocs
+  name: mkdocs
   highlightjs: false
 nav:
   - Overview: index.md
