@@ -15,7 +15,7 @@ from maskaudio.audio.spectra import frame_size, short_spectra
 from maskaudio.audio.splice import EDGE_HZ, FADE_SECONDS, remove
 
 USABLE_BAND = 0.95  # of the Nyquist frequency; resampling filters take the rest
-_PEAK = 0.5  # the model hears every recording at this level
+MODEL_PEAK = 0.5  # the model hears every recording at this level
 
 
 def window_length(frames: int, mel: MelSettings, rate: int) -> int:
@@ -44,7 +44,7 @@ class Excerpt:
         self.samples = remove(samples - self.offset, self.rate, self.hidden, round(FADE_SECONDS * self.rate))
         self.peak = float(np.abs(self.samples).max())
         self.is_silent = self.peak < 1e-9
-        self.gain = _PEAK / max(self.peak, 1e-9)
+        self.gain = MODEL_PEAK / max(self.peak, 1e-9)
         self.known = ~self.cells(self.hidden)  # [mels, frames]
         self.known[mel.band_edges()[2:] >= USABLE_BAND * self.rate / 2] = False  # the rate cannot hold these
 

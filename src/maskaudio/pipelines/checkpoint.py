@@ -78,8 +78,7 @@ def write_index(folder: Path, class_name: str, components: dict[str, Any]) -> No
 
 @_without_progress_bars()
 def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.float32) -> Any:
-    """Load only classes that we know, only from huggingface_hub.errors import StrictDataclassError
-    from safetensors, and only if every weight is there."""
+    """Load only classes that we know, only from safetensors, and only if every weight is there."""
     if class_name not in MODELS and class_name not in _SCHEDULERS:
         raise InputError(f"{folder} holds a {class_name!r}, which this release does not have")
     if not folder.is_dir():

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from maskaudio.audio.channels import to_mono
+from maskaudio.audio.excerpt import MODEL_PEAK
 from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, warn
 from maskaudio.prompts import check_prompt
@@ -62,7 +63,7 @@ def embed_samples(pipeline: Any, samples: np.ndarray, rate: int) -> Tensor:
     """Embed audible [channels, samples], whatever their level."""
     mono = to_mono(samples)
     with inference(pipeline.conditioner, pipeline._execution_device):
-        return pipeline.conditioner.embed_audio([0.5 * mono / np.abs(mono).max()], rate)[0].cpu()
+        return pipeline.conditioner.embed_audio([MODEL_PEAK * mono / np.abs(mono).max()], rate)[0].cpu()
 
 
 def audio_embedding(pipeline: Any, recording: Recording) -> Tensor:

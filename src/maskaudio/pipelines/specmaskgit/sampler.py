@@ -97,7 +97,6 @@ class Sampler:
     def vocode(self, log_mel: Tensor, item: Item, known: Tensor | None = None) -> Tensor:
         """One item's natural-log mel to samples, on the CPU."""
         known = None if known is None else known[None].float().to(self.device)
+        log_mel = log_mel[None].float().to(self.device)
         with inference(self.pipeline.vocoder, self.device):
-            return self.pipeline.vocoder(log_mel[None].float().to(self.device), [item.generator], known)[
-                0
-            ].cpu()
+            return self.pipeline.vocoder(log_mel, [item.generator], known)[0].cpu()
