@@ -2,16 +2,22 @@ import os
 from pathlib import Path
 
 os.environ["HF_HUB_OFFLINE"] = "1"
+if "PYTEST_XDIST_WORKER" in os.environ:  # each worker has one core
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
+import soundfile
 import torch
 from hypothesis import settings
+from signals import noise, tone
+from transformers import ClapConfig, ClapFeatureExtractor, ClapModel, RobertaTokenizer
 
 from maskaudio import (
     SpecMaskGITBandwidthExtensionPipeline,
     SpecMaskGITContinuationPipeline,
     SpecMaskGITInpaintPipeline,
     SpecMaskGITPipeline,
+    models,
 )
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -47,6 +53,51 @@ def extend(starter):
 @pytest.fixture(scope="session")
 def carry_on(starter):
     return SpecMaskGITContinuationPipeline.from_pipe(starter)
+
+
+@pytest.fixture(scope="session")
+def clap(tmp_path_factory):
+    """A tiny CLAP with random weights, saved as a Hub checkpoint would be."""
+    torch.manual_seed(0)
+    tokens = ["<s>", "<pad>", "</s>", "<unk>", "<mask>", "Ġ", *"abcdefghijklmnopqrstuvwxyz"]
+    text = {"vocab_size": len(tokens), "hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 2}
+    text |= {"intermediate_size": 16, "max_position_embeddings": 34}
+    audio = {
+        "patch_embeds_hidden_size": 4,
+        "hidden_size": 32,
+        "depths": [1] * 4,
+        "num_attention_heads": [1] * 4,
+    }
+    model = ClapModel(ClapConfig(text_config=text, audio_config=audio, projection_dim=16)).eval()
+    tokenizer = RobertaTokenizer({token: index for index, token in enumerate(tokens)}, merges=[])
+    folder = tmp_path_factory.mktemp("clap")
+    for part in (model, tokenizer, ClapFeatureExtractor()):
+        part.save_pretrained(folder)
+    return folder, model, tokenizer
+
+
+@pytest.fixture(scope="session")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("data")
+    soundfile.write(folder / "whistle.wav", tone(3, 22_050, 2000), 22_050)
+    soundfile.write(folder / "rumble.wav", noise(3, 22_050, below=300), 22_050)
+    return folder
+
+
+@pytest.fixture
+def small_starter(tiny, tmp_path):
+    """The starter's kinds of network, in miniature."""
+    tokenizer = models.PatchTokenizer(
+        models.PatchTokenizerConfig(codebook_size=32, hidden_size=32, dilations=[1])
+    )
+    changes = {"column_code_dim": 8, "dropout": 0.0}
+    transformer = models.SpecMaskGITTransformer(
+        models.SpecMaskGITTransformerConfig(**tiny.transformer.config.to_dict() | changes)
+    )
+    SpecMaskGITPipeline.from_pipe(tiny, tokenizer=tokenizer, transformer=transformer).save_pretrained(
+        tmp_path / "start"
+    )
+    return str(tmp_path / "start")
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,18 @@ import maskaudio
 
 SOURCE = Path(maskaudio.__file__).parent
 ROOT = Path(__file__).parent.parent
-LAYERS = ["cli", "training", "pipelines", "data", "runtime", "schedulers", "models", "audio"]
+LAYERS = [
+    "cli",
+    "training",
+    "evaluation",
+    "convert",
+    "pipelines",
+    "data",
+    "runtime",
+    "schedulers",
+    "models",
+    "audio",
+]
 LAYERS += ["prompts", "storage", "limits", "errors"]
 
 
@@ -43,6 +54,8 @@ def test_public_names():
         "InputError",
         "MaskAudioWarning",
         *(f"SpecMaskGIT{task}Pipeline" for task in tasks),
+        "finetune",
+        "train",
     ]
     assert [getattr(maskaudio, name).__name__ for name in maskaudio.__all__] == names
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         SpecMaskGITInpaintPipeline,
         SpecMaskGITPipeline,
     )
+    from maskaudio.training import finetune, train
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,12 +27,14 @@ __all__ = [
     "SpecMaskGITContinuationPipeline",
     "SpecMaskGITInpaintPipeline",
     "SpecMaskGITPipeline",
+    "finetune",
+    "train",
 ]
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(import_module("maskaudio.pipelines"), name)
+        return getattr(import_module("maskaudio.training" if name.islower() else "maskaudio.pipelines"), name)
     raise AttributeError(f"module 'maskaudio' has no attribute {name!r}")
 
 

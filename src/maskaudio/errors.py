@@ -3,6 +3,7 @@
 import math
 import numbers
 import warnings
+from importlib import import_module
 from typing import Any
 
 
@@ -16,6 +17,16 @@ class MaskAudioWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, MaskAudioWarning, stacklevel=3)
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}; in maskaudio's folder, run: pip install '.[{extra}]'"
+        ) from error
 
 
 def check_number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:

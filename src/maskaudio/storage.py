@@ -5,15 +5,17 @@ import json
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from maskaudio.errors import InputError
+from maskaudio.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
+_STALE_SECONDS = 600
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -59,6 +61,8 @@ def atomic_file(path: Path) -> Iterator[Path]:
     scratch = _scratch_beside(path)
     try:
         yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())  # or a crash could leave the new name on data that never reached the disk
         if path.exists():
             shutil.copymode(path, scratch)
         scratch.replace(path)
@@ -66,8 +70,16 @@ def atomic_file(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def read_text(path: Path) -> str:
-    """Decode UTF-8, or whatever a byte-order mark declares. Code pages are refused, not guessed."""
+def remove_stale_scratch(folder: Path) -> None:
+    """Remove what a killed process was writing. Recent scratch may belong to one that still runs."""
+    for path in [*folder.glob(".maskaudio-*"), *folder.glob("*/.maskaudio-*"), *folder.glob("*/.tmp*")]:
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _STALE_SECONDS:
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def read_text(path: Path, code_page: str | None = None) -> str:
+    """Decode UTF-8, or what a byte-order mark declares. Other text is refused, or read as `code_page`."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -77,10 +89,19 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from error
+        text = data.decode(code_page, "replace") if code_page and encoding == "utf-8-sig" else "\ufffd"
+        if "\ufffd" in text:
+            raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from error
+        example = text.split("\n")[line - 1].strip()[:80]
+        warn(f"{path} is not UTF-8, and is read as {code_page}; check line {line}: {example!r}")
     if "\0" in text:
         raise InputError(f"{path} is not UTF-8 text; save the file as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def write_text(path: Path, text: object) -> None:
+    with atomic_file(path) as scratch:
+        scratch.write_text(str(text), encoding="utf-8", errors="backslashreplace")
 
 
 def read_json(path: Path) -> dict[str, Any]:

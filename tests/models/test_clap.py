@@ -1,32 +1,10 @@
 import numpy as np
-import pytest
 import torch
 from signals import noise, seeded
-from transformers import ClapConfig, ClapFeatureExtractor, ClapModel, RobertaTokenizer
+from transformers import ClapFeatureExtractor
 
 from maskaudio import SpecMaskGITPipeline
 from maskaudio.models import ClapConditioner
-
-
-@pytest.fixture(scope="module")
-def clap(tmp_path_factory):
-    """A tiny CLAP with random weights, saved as a Hub checkpoint would be."""
-    torch.manual_seed(0)
-    tokens = ["<s>", "<pad>", "</s>", "<unk>", "<mask>", "Ġ", *"abcdefghijklmnopqrstuvwxyz"]
-    text = {"vocab_size": len(tokens), "hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 2}
-    text |= {"intermediate_size": 16, "max_position_embeddings": 34}
-    audio = {
-        "patch_embeds_hidden_size": 4,
-        "hidden_size": 32,
-        "depths": [1] * 4,
-        "num_attention_heads": [1] * 4,
-    }
-    model = ClapModel(ClapConfig(text_config=text, audio_config=audio, projection_dim=16)).eval()
-    tokenizer = RobertaTokenizer({token: index for index, token in enumerate(tokens)}, merges=[])
-    folder = tmp_path_factory.mktemp("clap")
-    for part in (model, tokenizer, ClapFeatureExtractor()):
-        part.save_pretrained(folder)
-    return folder, model, tokenizer
 
 
 def test_both_branches_equal_clapmodels_own_embeddings(clap):

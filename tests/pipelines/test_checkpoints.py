@@ -62,23 +62,6 @@ def test_an_absent_conditioner_round_trips_and_is_named_when_needed(tiny, tmp_pa
         pipe("rain")
 
 
-def test_pushing_and_loading_by_hub_id(tiny, tmp_path, monkeypatch):
-    def upload(repo_id, folder_path, **_):
-        shutil.copytree(folder_path, tmp_path / "hub" / repo_id)
-
-    def download(repo_id, allow_patterns, revision):
-        assert revision == "v1" and not any("bin" in pattern or "py" in pattern for pattern in allow_patterns)
-        return tmp_path / "hub" / repo_id
-
-    monkeypatch.setattr(
-        huggingface_hub, "create_repo", lambda repo_id, **_: huggingface_hub.RepoUrl(f"me/{repo_id}")
-    )
-    monkeypatch.setattr(huggingface_hub, "upload_folder", upload)
-    monkeypatch.setattr(huggingface_hub, "snapshot_download", download)
-    tiny.save_pretrained(tmp_path / "sounds", push_to_hub=True)
-    assert np.array_equal(sound(SpecMaskGITPipeline.from_pretrained("me/sounds", revision="v1")), sound(tiny))
-
-
 @pytest.mark.parametrize(("name", "message"), [("specmaskgat", "bundled name"), ("me/absent", "the Hub")])
 def test_unknown_models(name, message):
     with pytest.raises(InputError, match=message):

@@ -5,44 +5,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import soundfile
 import torch
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from safetensors.torch import load_file
 from scipy import stats
-from signals import noise, pitch, seeded, tone
+from signals import pitch, seeded, tone
 
-from maskaudio import InputError, SpecMaskGITPipeline, models
+from maskaudio import InputError, SpecMaskGITPipeline
 from maskaudio.audio.mel import MelSettings, mel_spectrogram
+from maskaudio.data.order import Draw
 from maskaudio.training.masking import mask_ratios, random_mask, random_region
-from maskaudio.training.objectives.base import Batch
 from maskaudio.training.objectives.masked import MaskedObjective, MaskedOptions, masked_loss
 from maskaudio.training.recipe import Recipe, Stage, load_recipe
 from maskaudio.training.run import train
-
-
-@pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("data")
-    soundfile.write(folder / "whistle.wav", tone(3, 22_050, 2000), 22_050)
-    soundfile.write(folder / "rumble.wav", noise(3, 22_050, below=300), 22_050)
-    return folder
-
-
-@pytest.fixture
-def small_starter(tiny, tmp_path):
-    """The starter's kinds of network, in miniature."""
-    tokenizer = models.PatchTokenizer(
-        models.PatchTokenizerConfig(codebook_size=32, hidden_size=32, dilations=[1])
-    )
-    config = models.SpecMaskGITTransformerConfig(**tiny.transformer.config.to_dict() | {"column_code_dim": 8})
-    pipe = SpecMaskGITPipeline.from_pipe(
-        tiny, tokenizer=tokenizer, transformer=models.SpecMaskGITTransformer(config)
-    )
-    pipe.save_pretrained(tmp_path / "start")
-    return str(tmp_path / "start")
+from runs import all_tensors
 
 
 def starter_stages(model, steps, **settings):
@@ -50,10 +27,6 @@ def starter_stages(model, steps, **settings):
     options = {"transformer": {"text_share": 0.5, "region_share": 0.2, "label_smoothing": 0}}
     stages = [Stage(name, steps, 8, options=options.get(name, {}), **settings) for name in names]
     return Recipe(stages, model=model)
-
-
-def all_tensors(run):
-    return {str(path.relative_to(run)): load_file(path) for path in run.rglob("*.safetensors")}
 
 
 @pytest.mark.parametrize("kind", ["paper's stages", "starter's stages"])
@@ -131,7 +104,9 @@ def test_the_loss_is_smoothed_and_skips_visible_codes():
 def test_a_tenth_of_conditions_are_dropped(tiny):
     objective, kept = MaskedObjective(tiny, None, MaskedOptions(text_share=1)), []
     tiny.transformer.register_forward_pre_hook(lambda _, args: kept.append(args[3]))
-    next(objective.losses(Batch([], torch.zeros(1000, 80, 16), [], ["rain"] * 1000), 0))
+    embeds = torch.ones(1000, 16)
+    items = {"codes": torch.zeros(1000, 5, 1), "audio": embeds, "text": embeds}
+    next(objective.losses((items, Draw((0,), 0, 1000, range(1000))), 0))
     assert kept[0].float().mean() == pytest.approx(0.9, abs=0.03)
 
 

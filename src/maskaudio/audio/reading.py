@@ -119,12 +119,16 @@ def open_bytes(data: bytes, name: str) -> Recording:
         raise InputError(f"{name} is not readable audio: {error.error_string}") from error
 
 
+def has_audio_suffix(path: Path) -> bool:
+    return path.suffix.lower() in FORMATS or path.suffix.lower() in FFMPEG_SUFFIXES
+
+
 def find_audio_files(folder: Path) -> list[Path]:
     """Every audio file below `folder`, in a fixed order, without hidden files and folders."""
     paths = [
         path
         for path in sorted(folder.rglob("*"))
-        if path.suffix.lower() in FORMATS.keys() | FFMPEG_SUFFIXES
+        if has_audio_suffix(path)
         and path.is_file()
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
     ]

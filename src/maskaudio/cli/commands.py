@@ -10,6 +10,7 @@ import maskaudio
 from maskaudio.audio.reading import open_file
 from maskaudio.audio.recording import Recording
 from maskaudio.audio.writing import is_lossless
+from maskaudio.cli import model_commands
 from maskaudio.cli.targets import Target, list_inputs, name_for_prompt, plan_targets
 from maskaudio.errors import InputError, warn
 from maskaudio.prompts import check_prompt, read_prompts
@@ -114,13 +115,6 @@ def inpaint(args: Namespace) -> None:
     _edit(args, "SpecMaskGITInpaintPipeline", strength=args.strength, **bounds)
 
 
-def train(args: Namespace) -> None:
-    from maskaudio.training.run import train as run
-
-    finished = run(args.recipe, args.data, args.output, args.stage, args.max_steps)
-    print(f"{args.output}: " + ("finished" if finished else "saved; run the command again to go on"))
-
-
 COMMANDS = {
     "generate": generate,
     "inpaint": inpaint,
@@ -129,5 +123,5 @@ COMMANDS = {
     ),
     "continue": lambda args: _edit(args, "SpecMaskGITContinuationPipeline", duration=args.seconds),
     "vary": lambda args: _edit(args, "SpecMaskGITInpaintPipeline", strength=args.strength),
-    "train": train,
+    **model_commands.COMMANDS,
 }

@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from maskaudio import __version__
 from maskaudio.cli import values
+from maskaudio.cli.model_parser import MODEL_HELP, add_model_commands
 from maskaudio.errors import InputError
 
 
@@ -34,7 +35,7 @@ def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -
     add("--force", action="store_true", help="replace files that exist")
     add("--quiet", action="store_true", help="show no progress")
     add = parser.add_argument_group("model").add_argument
-    add("--model", default="specmaskgit", help="a folder, a Hub id or a bundled name (default: %(default)s)")
+    add("--model", default="specmaskgit", help=f"{MODEL_HELP} (default: %(default)s)")
     add(
         "--seed", type=values.whole_number, help="of the first take; each later take adds 1 (default: random)"
     )
@@ -86,16 +87,5 @@ def build_parser() -> argparse.ArgumentParser:
         help="the share to redraw, 0 to 1 (default: %(default)s)",
     )
 
-    summary = "train a model from a recipe; run it again to resume"
-    add = commands.add_parser("train", help=summary, description=summary).add_argument
-    add("recipe", help="a YAML file, or a bundled name: starter, paper or tiny")
-    add(
-        "--data",
-        required=True,
-        metavar="FOLDER",
-        help="recordings, with a metadata.csv or in labelled subfolders",
-    )
-    add("-o", "--output", required=True, metavar="FOLDER", help="the run, which --model can load at any time")
-    add("--stage", action="append", default=[], help="run only this stage; may be repeated")
-    add("--max-steps", type=values.whole_number, metavar="N", help="stop after N more steps")
+    add_model_commands(commands)
     return parser

@@ -1,1 +1,1 @@
-"""Folders of recordings into training clips."""
+"""Folders and `datasets` into training clips, and caches of their tokens."""

@@ -1,22 +1,23 @@
 """Augmented training clips. Each is a pure function of its random generator, so a run resumes exactly."""
 
 import math
-import zlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from maskaudio.audio.channels import to_mono
-from maskaudio.audio.reading import open_file
 from maskaudio.audio.resample import fit_length, resample
-from maskaudio.data.folder import Entry, label_key
-from maskaudio.errors import InputError, check_number, warn
+from maskaudio.data.folder import Entry, report_skipped
+from maskaudio.data.order import Seed, item_rng, shuffled
+from maskaudio.data.tables import label_key
+from maskaudio.data.takes import Take, Takes
+from maskaudio.data.tape import lay_end_to_end, longest_pause
+from maskaudio.errors import InputError, check_number
 
-_TAKE_SECONDS = 20  # longer recordings are cut into takes of at most this
-_SILENCE = 1e-3  # of the peak
+Clip = tuple[np.ndarray, str, str]  # mono samples, their label and a caption
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,6 @@ class Augmentation:
             check_number(name, getattr(self, name), 0, high)
 
 
-@dataclass(frozen=True)
-class Take:
-    entry: Entry
-    start: int
-    stop: int
-
-
 class ClipSource:
     """Digital silence is the easiest code to predict, and a model that sees much of it makes little else.
 
@@ -53,52 +47,51 @@ class ClipSource:
         rate: int,
         augmentation: Augmentation,
         captions: Mapping[str, list[str]],
+        *,
+        balanced: bool = False,
+        survey: Path | None = None,
+        skipped: Sequence[str] = (),
     ) -> None:
-        self.rate, self.augmentation = rate, augmentation
-        self._load = lru_cache(maxsize=1024)(self._read)
-        self._open = lru_cache(maxsize=1)(open_file)
-        self.takes: list[Take] = []
-        self.checksum = 0  # of the names and lengths, to notice a resume on other data
-        for entry in entries:
-            self._add(entry)
+        self.rate, self.augmentation, self.balanced = rate, augmentation, balanced
+        store = Takes(entries, rate, survey)
+        self.takes, self.checksum, self.seconds = store.all, store.checksum, store.seconds
+        self.skipped, self._load = [*store.skipped, *skipped], store.load
+        report_skipped(self.skipped)
         if not self.takes:
-            raise InputError("every recording in the data is silent")
+            raise InputError("every recording in the data is silent or unreadable")
         self._by_label: dict[str, list[Take]] = defaultdict(list)
+        recordings: dict[str, dict[Entry, list[Take]]] = defaultdict(lambda: defaultdict(list))
         for take in self.takes:
             self._by_label[take.entry.label].append(take)
+            recordings[take.entry.label][take.entry].append(take)
+        self._tree = [list(of_label.values()) for of_label in recordings.values()]
+        self.recordings = sum(map(len, self._tree))
         wordings = {label_key(label): texts for label, texts in captions.items()}
         self.wordings = {label: [label, *wordings.get(label, [])] for label in sorted(self._by_label)}
-
-    def _add(self, entry: Entry) -> None:
-        recording = self._open(entry.path)
-        cuts = np.linspace(0, recording.length, math.ceil(recording.seconds / _TAKE_SECONDS) + 1).astype(int)
-        takes = [Take(entry, int(cuts[i]), int(cuts[i + 1])) for i in range(len(cuts) - 1)]
-        if not (audible := [take for take in takes if len(self._load(take)[0])]):
-            warn(f"{entry.path} is silent, and is left out")
-        self.takes += audible
-        summary = ascii((entry.path.name, entry.label, entry.caption, recording.length))
-        self.checksum = zlib.crc32(summary.encode(), self.checksum)
-
-    def _read(self, take: Take) -> tuple[np.ndarray, int]:
-        """A take at full scale without its padding, and the length of that padding."""
-        recording = self._open(take.entry.path)
-        samples = resample(to_mono(recording.read(take.start, take.stop)), recording.rate, self.rate)
-        peak = np.abs(samples).max(initial=0)
-        if peak < 1e-5:
-            return samples[:0], 0
-        first, last = np.flatnonzero(np.abs(samples) > _SILENCE * peak)[[0, -1]]
-        return (samples[first : last + 1] / peak).astype(np.float32), len(samples) - (last + 1 - first)
 
     def known_sounds(self) -> dict[str, list[str]]:
         """Each label with every other text that training pairs with it."""
         return {
             label: sorted({*texts, *(take.entry.caption for take in self._by_label[label])} - {label, ""})
             for label, texts in self.wordings.items()
+            if label
         }
 
-    def draw(self, length: int, rng: np.random.Generator) -> tuple[np.ndarray, str, str]:
-        """Return `length` mono samples, their label and a caption."""
-        take = self.takes[rng.integers(len(self.takes))]
+    def take_at(self, position: int, seed: Seed) -> Take:
+        """An epoch has each take once. When `balanced`, labels take turns, and so do their recordings."""
+        if not self.balanced:
+            return self.takes[shuffled(position, len(self.takes), seed)]
+        choices: Any = self._tree
+        for _ in range(3):
+            index = shuffled(position, len(choices), seed)
+            position, seed, choices = position // len(choices), (*seed, index + 1), choices[index]
+        return choices
+
+    def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
+        return self.draw(length, item_rng(position, seed), self.take_at(position, seed))
+
+    def draw(self, length: int, rng: np.random.Generator, take: Take | None = None) -> Clip:
+        take = take or self.takes[rng.integers(len(self.takes))]
         label, settings = take.entry.label, self.augmentation
         samples = self._layer(take, length, rng)
         if rng.random() < settings.mix:
@@ -114,35 +107,46 @@ class ClipSource:
         return others[rng.integers(len(others))]
 
     def _layer(self, take: Take, length: int, rng: np.random.Generator) -> np.ndarray:
-        """Lay takes end to end from a random start: padded ones with a pause, others with a crossfade."""
         speed = math.exp(rng.uniform(-self.augmentation.speed, self.augmentation.speed))
         tape = np.zeros(math.ceil(length * speed), np.float32)
-        position = None
-        while position is None or position < len(tape):
-            samples, padding = self._load(take)
-            fade = 0 if padding > self.rate // 5 else min(self.rate // 20, len(samples) // 4)
-            longest = min(padding, self.augmentation.max_pause * self.rate)
-            step = len(samples) - fade + (0 if fade else int(rng.uniform(0.1, 1) * longest))
-            if position is None:
-                whole = not fade and rng.random() < 0.5 and len(tape) > self.rate
-                position = int(rng.uniform(0, 0.4) * self.rate) if whole else -int(rng.uniform(fade, step))
-            _add_faded(tape, samples, position, fade, 1.0 if fade else rng.uniform(0.6, 1))
-            position += step
-            if (
-                not fade
-                and rng.random() < 0.3
-                and self._load(other := self._like(take, rng))[1] > self.rate // 5
-            ):
-                take = other
+
+        def sounds() -> Iterator[tuple[np.ndarray, int]]:
+            """The take over and over, though one that is followed by a pause may give way to its like."""
+            current = take
+            while True:
+                yield (sound := self._sound(current))
+                if sound[1] and rng.random() < 0.3 and self._sound(other := self._like(current, rng))[1]:
+                    current = other
+
+        lay_end_to_end(tape, sounds(), self.rate, rng)
         return fit_length(resample(tape, self.rate * speed, self.rate, "MQ"), length)
 
+    def _sound(self, take: Take) -> tuple[np.ndarray, int]:
+        samples, padding = self._load(take)
+        return samples, longest_pause(samples, padding, self.rate, self.augmentation.max_pause)
 
-def _add_faded(tape: np.ndarray, samples: np.ndarray, position: int, fade: int, gain: float) -> None:
-    first, last = max(0, -position), min(len(samples), len(tape) - position)
-    if first >= last:
-        return
-    part = samples[first:last] * np.float32(gain)
-    if fade:
-        index = np.arange(first, last, dtype=np.float32)
-        part *= np.sqrt(np.minimum(np.minimum(index + 1, len(samples) - index) / fade, 1))
-    tape[position + first : position + last] += part
+
+@dataclass(frozen=True)
+class Rehearsing:
+    """New clips, and among them a `share` of old ones, which keep a model from forgetting."""
+
+    new: ClipSource
+    old: ClipSource
+    share: float
+
+    @property
+    def rate(self) -> int:
+        return self.new.rate
+
+    @property
+    def checksum(self) -> tuple[int, int]:
+        return self.new.checksum, self.old.checksum
+
+    def known_sounds(self) -> dict[str, list[str]]:
+        return self.new.known_sounds()
+
+    def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
+        old_so_far = int(position * self.share)
+        if int((position + 1) * self.share) > old_so_far:
+            return self.old.clip_at(old_so_far, (*seed, 1), length)
+        return self.new.clip_at(position - old_so_far, seed, length)

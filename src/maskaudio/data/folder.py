@@ -1,91 +1,120 @@
 """A folder of recordings, and what each one is called."""
 
-import csv
-import io
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from maskaudio.audio.reading import find_audio_files
-from maskaudio.errors import InputError
+from maskaudio.audio.reading import has_audio_suffix, open_file
+from maskaudio.audio.recording import Recording
+from maskaudio.data.tables import caption_of, label_key, read_table
+from maskaudio.errors import InputError, warn
 from maskaudio.prompts import tidy
 from maskaudio.storage import read_text
 
-_CAPTION_COLUMNS = ("caption", "text", "prompt")
+METADATA = ("metadata.csv", "metadata.jsonl")
 
 
 @dataclass(frozen=True)
 class Entry:
     path: Path
-    label: str  # shared by recordings of one kind
+    label: str  # shared by recordings of one kind; empty if nothing is known
     caption: str = ""
 
+    def open(self) -> Recording:
+        return open_file(self.path)
 
-def label_key(label: str) -> str:
-    """`Dog_Bark` and `dog bark` are one label."""
-    return tidy(label.replace("_", " ")).lower()
+    def stamp(self) -> str:
+        """Changes when the audio may have."""
+        status = self.path.stat()
+        return f"{self.path.absolute()} {status.st_size} {status.st_mtime_ns}"
 
 
-def list_entries(folder: Path) -> list[Entry]:
-    """Follow `metadata.csv` if there is one. Otherwise the subfolder, or the file's name, is the label."""
+def report_skipped(reasons: list[str]) -> None:
+    if reasons:
+        more = f"; and {len(reasons) - 10:,} more" if len(reasons) > 10 else ""
+        warn(f"skipped {len(reasons):,} of the files: {'; '.join(reasons[:10])}{more}")
+
+
+def list_entries(folder: Path, skipped: list[str] | None = None, without: Path | None = None) -> list[Entry]:
+    """The recordings below `folder`, in a fixed order.
+
+    A metadata file speaks for its folder. Elsewhere a `.txt` beside a recording is its caption, and its
+    subfolder, or else its own name, is its label. Each file that goes unused is explained in `skipped`.
+    `without` is a folder to pass over, such as the run's own.
+    """
     if not folder.is_dir():
         raise InputError(f"the data folder {folder} does not exist")
-    if (folder / "metadata.csv").exists():
-        return read_metadata(folder / "metadata.csv")
-    return [Entry(path, _label_from_path(path, folder)) for path in find_audio_files(folder)]
+    walk = _Walk(folder, [] if skipped is None else skipped, without and without.resolve())
+    if not (entries := list(walk.entries(folder))):
+        raise InputError(f"{folder} holds no audio files")
+    return entries
 
 
-def _label_from_path(path: Path, folder: Path) -> str:
+@dataclass
+class _Walk:
+    root: Path
+    skipped: list[str]
+    without: Path | None
+
+    def _children(self, folder: Path) -> Iterator[Path]:
+        for path in sorted(folder.iterdir()):
+            if path.name.startswith(".") or path.name == "__MACOSX":
+                self.skipped.append(f"{path} is hidden")
+            elif not path.is_dir() or not self._leads_away(path):
+                yield path
+
+    def _leads_away(self, folder: Path) -> bool:
+        """Into the run, or round a loop of links."""
+        real = folder.resolve()
+        return real == self.without or any(real == parent.resolve() for parent in folder.parents)
+
+    def _files(self, folder: Path) -> Iterator[Path]:
+        for path in self._children(folder):
+            yield from self._files(path) if path.is_dir() else [path]
+
+    def entries(self, folder: Path) -> Iterator[Entry]:
+        children = list(self._children(folder))
+        if tables := [path for path in children if path.name.lower() in METADATA]:
+            entries = read_metadata(tables[0])
+            used = {tables[0], *(entry.path for entry in entries)}
+            files = (file for path in children for file in (self._files(path) if path.is_dir() else [path]))
+            self.skipped += [f"{file} is not in {tables[0].name}" for file in files if file not in used]
+            yield from entries
+            return
+        texts = {path.stem: path for path in children if path.suffix.lower() == ".txt"}
+        names = {name for path in children if has_audio_suffix(path) for name in (path.name, path.stem)}
+        for path in children:
+            if path.is_dir():
+                yield from self.entries(path)
+            elif has_audio_suffix(path) and path.is_file():
+                sidecar = texts.get(path.name) or texts.get(path.stem)
+                caption = tidy(read_text(sidecar, code_page="cp1252")) if sidecar else ""
+                yield Entry(path, label_from_path(path, self.root), caption)
+            elif path.suffix.lower() != ".txt" or path.stem not in names:
+                self.skipped.append(f"{path} is not audio")
+
+
+def label_from_path(path: Path, folder: Path) -> str:
     name = re.sub(r"[\W_]*\d+$", "", path.stem) if path.parent == folder else path.parent.name
     return label_key(name or path.stem)
 
 
-def _rows(path: Path) -> list[tuple[int, dict[str, str]]]:
-    """The numbered rows under the header, which is the first line with a `file_name` column."""
-    lines = read_text(path).split("\n")
-    for start, line in enumerate(lines):
-        for delimiter in ",;\t|":
-            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
-            header = [label_key(cell).replace(" ", "_") for cell in cells]
-            if "file_name" in header:
-                return _rows_under(header, "\n".join(lines[start + 1 :]), delimiter, start + 1, path)
-    raise InputError(f"{path} needs a header row with a file_name column")
-
-
-def _rows_under(
-    header: list[str], text: str, delimiter: str, offset: int, path: Path
-) -> list[tuple[int, dict[str, str]]]:
-    if repeated := [name for name in ("file_name", "label", *_CAPTION_COLUMNS) if header.count(name) > 1]:
-        raise InputError(f"{path} has two {repeated[0]} columns")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], offset + 1
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells[len(header) :]):
-                raise InputError(
-                    f"{path}, line {line}: more cells than columns; quote text with a {delimiter!r}"
-                )
-            if any(cell.strip() for cell in cells):
-                rows.append((line, dict(zip(header, cells, strict=False))))
-            line = offset + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}, line {line}: {error}") from error
-    if text.count('"') % 2 and any("\n" in cell for _, row in rows[-1:] for cell in row.values()):
-        raise InputError(f"{path}, line {rows[-1][0]}: a quotation mark is never closed")
-    return rows
+def listed_file(table: Path, line: int, name: str) -> Path:
+    """The file that a table's cell names, whichever way its slashes and accents are written."""
+    name = name.strip().replace("\\", "/")
+    for form in ("NFC", "NFD"):
+        if (file := table.parent / unicodedata.normalize(form, name)).is_file():
+            return file
+    raise InputError(f"{table}, line {line}: there is no file {name!r}")
 
 
 def read_metadata(path: Path) -> list[Entry]:
     entries = []
-    for line, row in _rows(path):
-        name = row.get("file_name", "").strip().replace("\\", "/")
-        spellings = [path.parent / unicodedata.normalize(form, name) for form in ("NFC", "NFD")]
-        file = next((file for file in spellings if file.is_file()), None)
-        if file is None:
-            raise InputError(f"{path}, line {line}: there is no file {name!r}")
-        caption = next((tidy(row[column]) for column in _CAPTION_COLUMNS if tidy(row.get(column, ""))), "")
-        label = label_key(row.get("label", "") or caption) or _label_from_path(file, path.parent)
+    for line, row in read_table(path):
+        file, caption = listed_file(path, line, row.get("file_name", "")), caption_of(row)
+        label = label_key(row.get("label", "") or caption) or label_from_path(file, path.parent)
         entries.append(Entry(file, label, caption))
     if not entries:
         raise InputError(f"{path} lists no recordings")

@@ -1,5 +1,6 @@
 """The networks. Importing this package registers them with transformers' Auto classes."""
 
+from maskaudio.models.bigvgan import BigVGANConfig, BigVGANVocoder
 from maskaudio.models.clap_conditioner import ClapConditioner, ClapConditionerConfig
 from maskaudio.models.conditioner import Conditioner
 from maskaudio.models.discriminator import PatchDiscriminator, PatchDiscriminatorConfig
@@ -11,8 +12,11 @@ from maskaudio.models.specvqgan import SpecVQGAN, SpecVQGANConfig
 from maskaudio.models.tokenizer import SpectrogramTokenizer
 from maskaudio.models.transformer import SpecMaskGITTransformer, SpecMaskGITTransformerConfig
 from maskaudio.models.vocoder import Vocoder
+from maskaudio.models.wave_discriminator import WaveDiscriminator, WaveDiscriminatorConfig
 
 __all__ = [
+    "BigVGANConfig",
+    "BigVGANVocoder",
     "ClapConditioner",
     "ClapConditionerConfig",
     "Conditioner",
@@ -32,4 +36,6 @@ __all__ = [
     "SpecVQGANConfig",
     "SpectrogramTokenizer",
     "Vocoder",
+    "WaveDiscriminator",
+    "WaveDiscriminatorConfig",
 ]

@@ -4,8 +4,9 @@ import dataclasses
 import difflib
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
+from huggingface_hub.errors import StrictDataclassError
 from torch import nn
 from transformers import AutoConfig, AutoModel, PreTrainedConfig, PreTrainedModel
 from transformers import initialization as init
@@ -28,6 +29,20 @@ class NetworkConfig(PreTrainedConfig):
             if meant := difflib.get_close_matches(key, names, n=1, cutoff=0.85):
                 raise InputError(f"{type(self).__name__} has no setting {key!r}; did you mean {meant[0]!r}?")
         super().__post_init__(**kwargs)
+
+    @classmethod
+    def settings(cls) -> list[str]:
+        """The names of this config's own fields."""
+        inherited = {field.name for field in dataclasses.fields(NetworkConfig)}
+        return [field.name for field in dataclasses.fields(cls) if field.name not in inherited]
+
+    @classmethod
+    def checked(cls, where: str, **settings: Any) -> Self:
+        """Build a config from a user's file."""
+        try:
+            return cls(**settings)
+        except StrictDataclassError as error:
+            raise InputError(f"{where}: {' '.join(str(error).split())}") from error
 
 
 class Network(PreTrainedModel):

@@ -18,6 +18,10 @@ from maskaudio.storage import PathLike
 _TOKENIZER_FOLDER = "text_tokenizer"
 
 
+class MissingModelError(InputError, OSError):
+    """transformers raises an OSError for this, and callers may expect either."""
+
+
 class ClapConditionerConfig(NetworkConfig):
     model_type = "maskaudio_clap_conditioner"
     sub_configs: ClassVar[dict[str, Any]] = {"clap_config": ClapConfig}
@@ -50,8 +54,13 @@ class ClapConditioner(Conditioner):
     @classmethod
     def from_clap(cls, name_or_path: PathLike = "laion/clap-htsat-unfused", **kwargs: Any) -> Self:
         """Wrap a transformers CLAP checkpoint, from a folder or the Hub."""
-        clap = ClapModel.from_pretrained(name_or_path, **kwargs)
-        features = ClapFeatureExtractor.from_pretrained(name_or_path, **kwargs).to_dict()
+        try:
+            clap = ClapModel.from_pretrained(name_or_path, **kwargs)
+            features = ClapFeatureExtractor.from_pretrained(name_or_path, **kwargs).to_dict()
+        except OSError as error:
+            raise MissingModelError(
+                f"cannot load CLAP from {name_or_path}: {str(error).splitlines()[0]}"
+            ) from error
         # A copy, since nesting a config resets its attention setting, and CLAP would then ignore padding.
         config = ClapConditionerConfig(
             clap_config=copy.deepcopy(clap.config), feature_settings=features, has_text_tokenizer=True
@@ -82,6 +91,11 @@ class ClapConditioner(Conditioner):
     @property
     def embedding_dim(self) -> int:
         return self.config.clap_config.projection_dim
+
+    def forward(
+        self, prompts: Sequence[str], clips: Sequence[np.ndarray], sampling_rate: int
+    ) -> tuple[Tensor, Tensor]:
+        return self.embed_text(prompts), self.embed_audio(clips, sampling_rate)
 
     @apply_forward_hook
     def embed_text(self, prompts: Sequence[str]) -> Tensor:

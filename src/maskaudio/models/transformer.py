@@ -1,5 +1,7 @@
 """SpecMaskGIT's bidirectional transformer, which predicts the masked codes of a grid."""
 
+from typing import Any
+
 import torch
 from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
@@ -118,6 +120,21 @@ class SpecMaskGITTransformer(Network):
             embeds: [batch, condition_dim].
             conditioned: bool [batch]. Where false, the learned mask token takes the condition's place.
         """
+        return self.grid.logits(
+            self.output_norm(self._hidden(codes, masked, embeds, conditioned, self.blocks))
+        )
+
+    def features(self, codes: Tensor, layer: int = -1) -> Tensor:
+        """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""
+        embeds = torch.zeros(len(codes), self.config.condition_dim, device=codes.device)
+        unconditioned, blocks = embeds[:, 0].bool(), self.blocks[: layer % (len(self.blocks) + 1)]
+        hidden = self._hidden(codes, torch.zeros_like(codes, dtype=torch.bool), embeds, unconditioned, blocks)
+        hidden = F.layer_norm(hidden.float(), hidden.shape[-1:])
+        return hidden.unflatten(1, (codes.shape[2], -1)).mean(2)
+
+    def _hidden(
+        self, codes: Tensor, masked: Tensor, embeds: Tensor, conditioned: Tensor | None, blocks: Any
+    ) -> Tensor:
         condition = self.condition(embeds.to(self.dtype))
         precision = condition.dtype  # autocast's, which the residual stream then keeps
         mask_token = self.mask_token.weight.to(precision)
@@ -131,6 +148,6 @@ class SpecMaskGITTransformer(Network):
             rotary = rotary_angles(
                 hidden.shape[1], hidden.shape[2] // self.config.num_attention_heads, hidden
             )
-        for block in self.blocks:
+        for block in blocks:
             hidden = block(hidden, rotary)
-        return self.grid.logits(self.output_norm(hidden[:, 1:]))
+        return hidden[:, 1:]

@@ -1,12 +1,17 @@
 """The interface from a mel spectrogram to samples."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import torch
 from torch import Tensor
 
+from maskaudio.errors import InputError
 from maskaudio.models.base import Network
+from maskaudio.models.tokenizer import MelConfig
+
+TRAINING_FLOOR = math.log(1e-5)  # of the mels that neural vocoders learn from
 
 
 class Vocoder(Network):
@@ -27,3 +32,22 @@ class Vocoder(Network):
         elsewhere. A vocoder that cannot do so ignores it.
         """
         raise NotImplementedError
+
+
+class UpsamplingConfig(MelConfig):
+    """The shape that HiFi-GAN and BigVGAN share. The defaults are HiFi-GAN V1."""
+
+    upsample_initial_channel: int = 512
+    upsample_rates: list[int] | tuple[int, ...] = (8, 8, 2, 2)
+    upsample_kernel_sizes: list[int] | tuple[int, ...] = (16, 16, 4, 4)
+    resblock_kernel_sizes: list[int] | tuple[int, ...] = (3, 7, 11)
+    resblock_dilations: list[int] | tuple[int, ...] = (1, 3, 5)
+
+
+class NeuralVocoder(Vocoder):
+    def __init__(self, config: UpsamplingConfig) -> None:
+        super().__init__(config)
+        if math.prod(config.upsample_rates) != config.hop_length:
+            raise InputError(f"upsample_rates must multiply to the hop_length, {config.hop_length}")
+        if len(config.upsample_kernel_sizes) != len(config.upsample_rates):
+            raise InputError("upsample_kernel_sizes must have one size for each of upsample_rates")

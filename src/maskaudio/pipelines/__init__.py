@@ -1,5 +1,10 @@
 """One folder for each system, with a thin class for each task."""
 
+from pathlib import Path
+from typing import Any
+
+from maskaudio.errors import InputError
+from maskaudio.pipelines.checkpoint import read_index
 from maskaudio.pipelines.output import AudioOutput
 from maskaudio.pipelines.specmaskgit.bandwidth import SpecMaskGITBandwidthExtensionPipeline
 from maskaudio.pipelines.specmaskgit.continuation import SpecMaskGITContinuationPipeline
@@ -13,3 +18,11 @@ __all__ = [
     "SpecMaskGITInpaintPipeline",
     "SpecMaskGITPipeline",
 ]
+
+
+def load_pipeline(folder: Path) -> Any:
+    """Load a checkpoint as the class that saved it."""
+    name = read_index(folder).get("_class_name")
+    if name not in __all__ or not str(name).endswith("Pipeline"):
+        raise InputError(f"{folder} holds a {name!r}, which this release does not have")
+    return globals()[str(name)].from_pretrained(folder)

@@ -5,17 +5,17 @@ import tempfile
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-import huggingface_hub
 import torch
 from diffusers import DiffusionPipeline
 
 from maskaudio.errors import InputError, check_choice
-from maskaudio.pipelines import checkpoint
+from maskaudio.pipelines import card, checkpoint, hub
+from maskaudio.pipelines.adapters import AdapterMixin
 from maskaudio.runtime.precision import precision_of, set_precision
-from maskaudio.storage import PathLike, atomic_file, read_text
+from maskaudio.storage import PathLike, read_text, write_text
 
 
-class AudioPipeline(DiffusionPipeline):
+class AudioPipeline(AdapterMixin, DiffusionPipeline):
     """diffusers' own loader imports the modules that an index names, and refuses ours from the Hub."""
 
     starter: ClassVar[str]  # the bundled checkpoint that loads by default
@@ -28,7 +28,7 @@ class AudioPipeline(DiffusionPipeline):
 
     @classmethod
     def download(cls, pretrained_model_name: PathLike, **kwargs: Any) -> str:
-        hub_options = {name: kwargs[name] for name in checkpoint.HUB_OPTIONS if name in kwargs}
+        hub_options = {name: kwargs[name] for name in hub.OPTIONS if name in kwargs}
         return str(checkpoint.locate(pretrained_model_name, **hub_options))
 
     @classmethod
@@ -50,7 +50,7 @@ class AudioPipeline(DiffusionPipeline):
             raise InputError(f"dtype must be a torch.dtype such as torch.bfloat16, not {dtype!r}")
         names = cls._component_names()
         for name in kwargs:
-            check_choice("a keyword of from_pretrained", name, [*names, *checkpoint.HUB_OPTIONS])
+            check_choice("a keyword of from_pretrained", name, [*names, *hub.OPTIONS])
         source = cls.starter if pretrained_model_name_or_path is None else pretrained_model_name_or_path
         folder = Path(cls.download(source, **kwargs))
         index = checkpoint.read_index(folder)
@@ -96,7 +96,7 @@ class AudioPipeline(DiffusionPipeline):
         safe_serialization: bool = True,
         **hub_options: Any,
     ) -> None:
-        """Save as safetensors. After `optimize`, this still saves the full-precision weights."""
+        """Save as safetensors. The weights are saved at full precision, with any adapter merged in."""
         if not safe_serialization:
             raise InputError("maskaudio saves safetensors only")
         if hub_options and not push_to_hub:
@@ -107,8 +107,7 @@ class AudioPipeline(DiffusionPipeline):
                 checkpoint.save_component(component, folder / name)
         checkpoint.write_index(folder, type(self).__name__, self.components)
         if self.model_card and not (folder / "README.md").exists():
-            with atomic_file(folder / "README.md") as scratch:
-                scratch.write_text(self.model_card, encoding="utf-8")
+            write_text(folder / "README.md", self.model_card)
         if push_to_hub:
             self.push_to_hub(repo_id or folder.name, **hub_options)
 
@@ -119,14 +118,15 @@ class AudioPipeline(DiffusionPipeline):
         private: bool | None = None,
         token: str | None = None,
         commit_message: str | None = None,
+        revision: str | None = None,
+        create_pr: bool = False,
     ) -> Any:
-        """Upload the checkpoint and its model card, and nothing else."""
-        repo_id = huggingface_hub.create_repo(repo_id, private=private, token=token, exist_ok=True).repo_id
+        """Upload the checkpoint and its model card, and nothing else. `revision` is a branch, new or not."""
+        options = {"private": private, "token": token, "revision": revision, "create_pr": create_pr}
         with tempfile.TemporaryDirectory() as folder:
+            write_text(Path(folder) / "README.md", self.model_card or card.describe(self))
             self.save_pretrained(folder)
-            return huggingface_hub.upload_folder(
-                repo_id=repo_id, folder_path=folder, token=token, commit_message=commit_message
-            )
+            return checkpoint.upload(Path(folder), repo_id, commit_message=commit_message, **options)
 
     def _networks(self) -> list[torch.nn.Module]:
         return [component for component in self.components.values() if isinstance(component, torch.nn.Module)]

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import huggingface_hub
 import torch
 from huggingface_hub.errors import StrictDataclassError
 from safetensors import SafetensorError
@@ -15,14 +14,24 @@ from transformers.utils.logging import set_tqdm_hook
 
 from maskaudio.errors import InputError
 from maskaudio.models.base import MODELS
+from maskaudio.pipelines import hub
+from maskaudio.runtime import lora
+from maskaudio.runtime.weights import Weights, fold_weight_norm
 from maskaudio.schedulers import MaskGITScheduler
-from maskaudio.storage import PathLike, atomic_file, check_format_version, check_writable, read_json
+from maskaudio.storage import (
+    PathLike,
+    atomic_file,
+    check_format_version,
+    check_writable,
+    read_json,
+    write_text,
+)
 
 FORMAT_VERSION = 1
 INDEX = "model_index.json"
 LIBRARY = "maskaudio"
 STARTERS = Path(__file__).parent.parent / "starters"
-HUB_OPTIONS = ("cache_dir", "revision", "token", "force_download", "local_files_only")
+ADAPTER_FOLDER = "adapter"
 _SCHEDULERS = {"MaskGITScheduler": MaskGITScheduler}
 
 
@@ -39,25 +48,27 @@ def _without_progress_bars() -> Iterator[None]:
 def locate(name_or_path: PathLike, **hub_options: Any) -> Path:
     """The folder of a local checkpoint, a bundled starter or a Hub repository, in that order."""
     path, name = Path(name_or_path).expanduser(), str(name_or_path)
-    bundled = sorted(index.parent.name for index in STARTERS.glob(f"*/{INDEX}"))
+    bundled = bundled_names()
     if (path / INDEX).is_file():
         return path
     if name in bundled:
         return STARTERS / name
     if path.exists():
         raise InputError(f"{path} is not a checkpoint: it is not a folder with a {INDEX}")
-    if not isinstance(name_or_path, str) or name.count("/") != 1 or name.startswith((".", "/", "~")):
+    if not hub.is_hub_id(name_or_path):
         raise InputError(
             f"the model {name!r} is not a folder, a Hub id or a bundled name ({', '.join(bundled)})"
         )
-    try:
-        patterns = ["*.json", "*.safetensors", "*.txt", "README.md"]
-        return Path(huggingface_hub.snapshot_download(name, allow_patterns=patterns, **hub_options))
-    except (OSError, ValueError) as error:
-        cause = str(error).strip().partition("\n")[0]
-        raise InputError(
-            f"the model {name!r} is not a folder, and the Hub did not give it: {cause}"
-        ) from error
+    return hub.download(name, hub.FILES, **hub_options)
+
+
+def bundled_names() -> list[str]:
+    return sorted(index.parent.name for index in STARTERS.glob(f"*/{INDEX}"))
+
+
+def upload(folder: Path, repo_id: str, **options: Any) -> Any:
+    components = [name for name, value in read_index(folder).items() if isinstance(value, list)]
+    return hub.upload(folder, [*components, ADAPTER_FOLDER], repo_id, **options)
 
 
 def read_index(folder: Path) -> dict[str, Any]:
@@ -72,8 +83,18 @@ def write_index(folder: Path, class_name: str, components: dict[str, Any]) -> No
     index: dict[str, Any] = {"_class_name": class_name, "_format_version": FORMAT_VERSION}
     for name, component in components.items():
         index[name] = [None, None] if component is None else [LIBRARY, type(component).__name__]
-    with atomic_file(folder / INDEX) as scratch:
-        scratch.write_text(json.dumps(index, indent=2) + "\n")
+    write_text(folder / INDEX, json.dumps(index, indent=2) + "\n")
+
+
+def load_network(folder: Path) -> Any:
+    """Load a component's folder, as the class that its config is for."""
+    kind = read_json(folder / "config.json").get("model_type")
+    for name, model in MODELS.items():
+        if model.config_class.model_type == kind:
+            return load_component(folder, name)
+    raise InputError(
+        f"{folder} is not a maskaudio component; `maskaudio convert` makes one of a published model"
+    )
 
 
 @_without_progress_bars()
@@ -100,11 +121,18 @@ def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.flo
 
 
 @_without_progress_bars()
-def save_component(component: Any, folder: Path) -> None:
-    """Save beside `folder`, then move the files in, so that a reader never meets half of one."""
+def save_component(component: Any, folder: Path, weights: Weights | None = None) -> None:
+    """Save beside `folder`, then move the files in, so that a reader never meets half of one.
+
+    What training or an adapter has added to a network is folded into plain weights.
+    """
+    options = {}
+    if isinstance(component, torch.nn.Module):
+        weights = lora.merged_weights(component, component.state_dict() if weights is None else weights)
+        options["state_dict"] = fold_weight_norm(weights)
     check_writable(folder / "config.json")
     with tempfile.TemporaryDirectory(prefix=".maskaudio-", dir=folder.parent) as scratch:
-        component.save_pretrained(scratch)
+        component.save_pretrained(scratch, **options)
         for file in [path for path in Path(scratch).rglob("*") if path.is_file()]:
             with atomic_file(folder / file.relative_to(scratch)) as target:
                 target.touch()

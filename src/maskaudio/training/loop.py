@@ -1,27 +1,25 @@
 """The training loop. A step's data and noise depend only on the seed and its number, so resume is exact."""
 
-import json
 import time
 import zlib
 from collections import defaultdict
+from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 from accelerate import Accelerator
 from tqdm.auto import tqdm
 
-from maskaudio.audio.mel import mel_spectrogram
+from maskaudio.data.order import Draw
 from maskaudio.errors import InputError
-from maskaudio.pipelines.checkpoint import save_component
+from maskaudio.runtime import lora
 from maskaudio.runtime.devices import cpu_has_bfloat16
 from maskaudio.training.learner import Learner
-from maskaudio.training.objectives.base import Batch, Objective
+from maskaudio.training.objectives.base import Objective
 from maskaudio.training.recipe import Recipe, Stage
-from maskaudio.training.state import StateFile
-
-_CHECKPOINT_SECONDS = 120
+from maskaudio.training.records import Records
 
 
 @dataclass
@@ -29,88 +27,124 @@ class StageRun:
     recipe: Recipe
     stage: Stage
     objective: Objective
-    state: StateFile
-    output: Path
+    records: Records
     accelerator: Accelerator
+    validation: Any  # held-out data of the objective's kind, or None
 
     def run(self, max_steps: float) -> int:
         """Train to the stage's end, or for `max_steps` more. Returns how many steps it took."""
-        first = self.state.completed_steps()
-        last = int(min(self.stage.steps, first + max_steps))
-        if first == 0 and self.recipe.preset:
-            self.objective.initialise()
-        learners = {
-            name: Learner(net, self.stage, self.accelerator) for name, net in self.objective.networks.items()
-        }
-        self.objective.networks = {name: learner.wrapped for name, learner in learners.items()}
-        if self.state.path.exists():
-            self.state.restore(learners)
-        self.accelerator.wait_for_everyone()
-        if first == 0 and self.accelerator.is_main_process:
-            self.state.save(learners, 0)  # the starting weights, which the first save replaces in the folder
-        history: dict[str, list[float]] = defaultdict(list)
+        stage, records = self.stage, self.records
+        progress = records.state.progress()
+        first, last = progress.step, int(min(stage.steps, progress.step + max_steps))
+        learners = self._learners(first)
+        if first == 0:
+            records.save_state(learners, progress)  # the starting weights, which the folder is about to lose
         saved_at, quiet = time.monotonic(), not self.accelerator.is_main_process
-        with tqdm(
-            range(first, last), self.stage.objective, self.stage.steps, initial=first, disable=quiet
-        ) as bar:
+        with tqdm(range(first, last), stage.objective, stage.steps, initial=first, disable=quiet) as bar:
             for step in bar:
-                for name, loss in self._step(learners, step).items():
-                    history[name].append(loss)
-                bar.set_postfix(
-                    {name: np.mean(losses[-50:]) for name, losses in history.items()}, refresh=False
-                )
-                if step + 1 == last or time.monotonic() - saved_at > _CHECKPOINT_SECONDS:
-                    self._save(learners, step + 1, history)
-                    saved_at, history = time.monotonic(), defaultdict(list)
+                progress.step, losses = step + 1, self._step(learners, step)
+                records.log(progress.step, losses, learners[self.objective.component].rate(step))
+                bar.set_postfix(records.recent(), refresh=False)
+                validating = self.validation is not None and self._is_due(stage.validate_every, step)
+                sampling = self._is_due(stage.sample_every, step)
+                if validating:
+                    records.note_validation(self._validation_loss(learners), progress)
+                if validating or sampling or step + 1 == last or self._is_time(saved_at):
+                    # With early stopping, the folder keeps the best weights once there are any.
+                    is_best = progress.validation_loss is None or (validating and not progress.stale_checks)
+                    if is_best or not stage.patience:
+                        records.save_weights(learners, self.objective)
+                    records.save_state(learners, progress)
+                    saved_at = time.monotonic()
+                if sampling:
+                    records.save_samples(progress.step)
+                if progress.stopped_early:
+                    break
         self.accelerator.wait_for_everyone()
         self.accelerator.free_memory()
-        return last - first
+        return progress.step - first
+
+    def _learners(self, first: int) -> dict[str, Learner]:
+        objective = self.objective
+        objective.prepare(self.recipe, self.stage, self.records.folder, self._seed, self.accelerator)
+        torch.manual_seed(self.recipe.seed)
+        if first == 0:
+            objective.initialise(self.recipe)
+        if self.recipe.lora_rank:
+            lora.add_adapter(objective.networks[objective.component], self.recipe.lora_rank)
+        learners = {
+            name: Learner(net, self.stage, self.accelerator) for name, net in objective.networks.items()
+        }
+        objective.networks = {name: learner.wrapped for name, learner in learners.items()}
+        if self.records.state.path.exists():
+            self.records.state.restore(learners)
+        self.accelerator.wait_for_everyone()
+        return learners
+
+    @property
+    def _seed(self) -> tuple[int, int]:
+        return self.recipe.seed, zlib.crc32(self.stage.objective.encode())
+
+    def _is_due(self, every: int, step: int) -> bool:
+        return every > 0 and ((step + 1) % every == 0 or step + 1 == self.stage.steps)
+
+    def _is_time(self, saved_at: float) -> bool:
+        is_time = time.monotonic() - saved_at > self.recipe.checkpoint_seconds
+        return self._mean_of_processes(float(is_time)) > 0
+
+    def _mean_of_processes(self, value: float) -> float:
+        return self.accelerator.reduce(torch.tensor(value, device=self.accelerator.device), "mean").item()
+
+    def _draws(self, step: int) -> list[Draw]:
+        size, parts = self.stage.batch_size, self.stage.accumulation
+        total, first = size * parts * self.accelerator.num_processes, parts * self.accelerator.process_index
+        if self.objective.same_batch_everywhere:
+            return [Draw(self._seed, step, total, range(total))]
+        return [
+            Draw(self._seed, step, total, range(i * size, (i + 1) * size))
+            for i in range(first, first + parts)
+        ]
 
     def _step(self, learners: dict[str, Learner], step: int) -> dict[str, float]:
-        rank = 0 if self.objective.same_batch_everywhere else self.accelerator.process_index
-        rng = np.random.default_rng([self.recipe.seed, zlib.crc32(self.stage.objective.encode()), step, rank])
-        torch.manual_seed(int(rng.integers(2**62)))
-        losses, values = self.objective.losses(self._batch(rng), step), dict[str, float]()
-        while True:
-            with self._autocast():
-                name, loss = next(losses, ("", None))
-            if loss is None:
-                return values
-            if not loss.isfinite():
-                raise InputError(f"the {name} loss is {loss.item()} at step {step}; lower the learning_rate")
-            if loss.requires_grad:
-                learners[name].update(loss, step)
-            values[name] = loss.item()
+        draws, values = self._draws(step), defaultdict(list)
+        self.accelerator.gradient_accumulation_steps = len(draws)
+        for draw in draws:
+            torch.manual_seed(draw.torch_seed())
+            losses = self.objective.losses(self.objective.batch(self.objective.clips, self.stage, draw), step)
+            with self.accelerator.accumulate(*self.objective.networks.values()):
+                while True:
+                    with self._autocast():
+                        name, loss = next(losses, ("", None))
+                    if loss is None:
+                        break
+                    if not loss.isfinite():
+                        raise InputError(
+                            f"the {name} loss is {loss.item()} at step {step}; lower the learning_rate"
+                        )
+                    if loss.requires_grad:
+                        learners[name].update(loss, step)
+                    values[name].append(loss.item())
+        return {name: self._mean_of_processes(float(np.mean(parts))) for name, parts in values.items()}
 
-    def _batch(self, rng: np.random.Generator) -> Batch:
-        pipeline = self.objective.pipeline
-        settings = pipeline.tokenizer.config.mel
-        frames = (
-            self.stage.frames or pipeline.transformer.config.num_columns * pipeline.tokenizer.patch_size[1]
-        )
-        drawn = [
-            self.objective.clips.draw(frames * settings.hop_length, rng) for _ in range(self.stage.batch_size)
-        ]
-        samples, labels, captions = (list(column) for column in zip(*drawn, strict=True))
-        clips = torch.from_numpy(np.stack(samples)).to(self.accelerator.device)
-        # A few clips at a time stay in the CPU's cache.
-        mel = torch.cat([mel_spectrogram(part, settings) for part in clips.split(max(1, 512 // frames))])
-        return Batch(samples, mel, labels, captions)
+    def _validation_loss(self, learners: dict[str, Learner]) -> float:
+        """On the same clips and noise each time, and in every process."""
+        losses, size = [], self.stage.batch_size
+        with ExitStack() as stack, torch.no_grad():
+            for learner in learners.values():
+                stack.enter_context(learner.averaged())
+            for index in range(self.stage.validation_batches):
+                draw = Draw((self.recipe.seed, 0), index, size, range(size))
+                torch.manual_seed(draw.torch_seed())
+                batch = self.objective.batch(self.validation, self.stage, draw)
+                with self._autocast():
+                    losses.append(self.objective.validation_loss(batch).item())
+        return self._mean_of_processes(float(np.mean(losses)))
 
-    def _autocast(self) -> torch.autocast:
+    def _autocast(self) -> Any:
+        if self.accelerator.mixed_precision != "no":  # chosen by `accelerate launch` or its config
+            return self.accelerator.autocast()
         device, precision = self.accelerator.device.type, self.recipe.precision
         fast = cpu_has_bfloat16() if device == "cpu" else device == "cuda" and torch.cuda.is_bf16_supported()
         return torch.autocast(
             device, torch.bfloat16, precision == "bfloat16" or (precision == "auto" and fast)
         )
-
-    def _save(self, learners: dict[str, Learner], step: int, history: dict[str, list[float]]) -> None:
-        """The component goes first: if the run dies in between, the older state trains up to it again."""
-        if not self.accelerator.is_main_process:
-            return
-        with learners[self.objective.component].averaged() as network:
-            save_component(network, self.output / self.objective.component)
-        self.state.save(learners, step)
-        record = {"step": step} | {name: round(float(np.mean(losses)), 5) for name, losses in history.items()}
-        with self.state.path.with_suffix(".jsonl").open("a") as log:
-            log.write(json.dumps(record) + "\n")

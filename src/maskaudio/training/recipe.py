@@ -1,21 +1,28 @@
 """A recipe: which model to train, in which stages, as YAML."""
 
 import dataclasses
-import types
-import typing
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
-
-import yaml
+from typing import Any, Self
 
 from maskaudio.data.clips import Augmentation
 from maskaudio.errors import InputError, check_choice, check_count, check_number
-from maskaudio.storage import PathLike, check_format_version, read_text
+from maskaudio.storage import PathLike, check_format_version
+from maskaudio.training.settings import parse, read_yaml
 
 FORMAT_VERSION = 1
 BUNDLED = Path(__file__).parent / "recipes"
-Settings = TypeVar("Settings")
+# What may change between the sittings of one run.
+OPERATIONAL = (
+    "stages",
+    "format_version",
+    "trackers",
+    "checkpoint_seconds",
+    "sample_every",
+    "license",
+    "credit",
+)
 
 
 @dataclass(frozen=True)
@@ -33,14 +40,27 @@ class Stage:
     max_grad_norm: float | None = None
     ema_decay: float = 0.0
     options: dict[str, Any] = field(default_factory=dict)  # the objective's own
+    accumulation: int = 1  # batches of each process in a step
+    rate_decay: float = 1.0  # multiplies the learning rate at every step
+    cached_clips: int = 0  # encode this many clips once, and train on their tokens
+    rehearsal_share: float = 0.0  # of clips, made by the starting model
+    validate_every: int = 0
+    validation_batches: int = 8
+    patience: int = 0  # stop after this many validations with no new best, and keep the best
+    sample_every: int = 0
 
     def __post_init__(self) -> None:
-        for name in ("steps", "batch_size"):
+        for name in ("steps", "batch_size", "accumulation", "validation_batches"):
             check_count(name, getattr(self, name))
+        for name in ("cached_clips", "validate_every", "patience", "sample_every"):
+            check_count(name, getattr(self, name), low=0)
         for name in ("learning_rate", "warmup_steps", "weight_decay"):
             check_number(name, getattr(self, name))
-        check_number("ema_decay", self.ema_decay, 0, 1)
-        check_choice("optimizer", self.optimizer, ("adamw", "muon"))
+        for name in ("ema_decay", "rate_decay", "rehearsal_share"):
+            check_number(name, getattr(self, name), 0, 1)
+        if self.patience and not self.validate_every:
+            raise InputError("patience counts validations, so it needs validate_every")
+        check_choice("optimizer", self.optimizer, ("adamw", "muon", "radam"))
         check_choice("schedule", self.schedule, ("cosine", "linear", "constant_with_warmup"))
         if len(self.betas) != 2 or not all(0 <= beta < 1 for beta in self.betas):
             raise InputError(f"betas must be two numbers from 0 to below 1, not {self.betas}")
@@ -52,59 +72,55 @@ class Recipe:
     preset: str | None = None  # start from untrained components of this size
     model: str | None = None  # or from this checkpoint
     clap: str | None = None  # a transformers CLAP checkpoint to use as the conditioner
-    griffin_lim: bool = False  # in place of the preset's vocoder, which no objective trains
+    griffin_lim: bool = False  # in place of the vocoder
     seed: int = 0
     precision: str = "auto"
     augmentation: Augmentation = field(default_factory=Augmentation)
     captions: dict[str, list[str]] = field(default_factory=dict)  # more wordings for each label
     format_version: int = FORMAT_VERSION
+    system: str = "specmaskgit"
+    vocoder: dict[str, Any] | None = None  # an untrained one in place of the model's: its `kind` and config
+    labels: str = "given"  # or "named", which names numbered files after the data's folder, or "none"
+    balanced: bool = False  # draw each label equally often, and each of its recordings
+    validation_share: float = 0.0  # of the recordings
+    new_codes: int = 0  # for each row of the tokenizer; the codebook stage then trains only these
+    rehearsal_clips: int = 120
+    lora_rank: int = 0  # if above 0, train adapters
+    trackers: list[str] = field(default_factory=list)
+    checkpoint_seconds: float = 120.0
+    license: str | None = None  # for the model card
+    credit: str | None = None  # likewise: what the data is, and whose
 
     def __post_init__(self) -> None:
         if (self.preset is None) == (self.model is None):
             raise InputError("give either a preset or a model to start from")
-        check_count("seed", self.seed, low=0)
+        for name in ("seed", "new_codes", "lora_rank"):
+            check_count(name, getattr(self, name), low=0)
+        check_count("rehearsal_clips", self.rehearsal_clips)
+        check_number("validation_share", self.validation_share, 0, 0.5)
+        check_number("checkpoint_seconds", self.checkpoint_seconds)
+        check_choice("labels", self.labels, ("given", "named", "none"))
+        if self.license is not None and not re.fullmatch(r"[a-z0-9][a-z0-9.+-]*", self.license):
+            raise InputError(
+                f"license must be an identifier such as cc-by-4.0 or other, not {self.license!r}"
+            )
         check_choice("precision", self.precision, ("auto", "bfloat16", "float32"))
         names = [stage.objective for stage in self.stages]
         if not names or len(set(names)) < len(names):
             raise InputError("stages must list at least one objective, and each only once")
+        if self.preset and (self.lora_rank or self.new_codes or any(s.rehearsal_share for s in self.stages)):
+            raise InputError("lora_rank, new_codes and rehearsal_share need a trained model, not a preset")
+        if self.lora_rank and (self.new_codes or {"codebook", "vocoder"} & set(names)):
+            raise InputError("an adapter cannot change the codebook or the vocoder")
+        if self.new_codes and not {"codebook", "transformer"} <= set(names):
+            raise InputError("new_codes needs a codebook stage and a transformer stage")
 
-
-def parse(kind: type[Settings], content: Any, where: str) -> Settings:
-    """Build a dataclass from YAML's values. A misspelt key or a wrong type is an error."""
-    if not isinstance(content, dict):
-        raise InputError(f"{where} must be a mapping of settings")
-    hints = typing.get_type_hints(kind)
-    for key in content:
-        check_choice(f"{where}: a setting", key, hints)
-    for item in dataclasses.fields(kind):  # type: ignore[arg-type]
-        if item.name not in content and item.default is item.default_factory is dataclasses.MISSING:
-            raise InputError(f"{where}: {item.name} is missing")
-    values = {key: _convert(hints[key], value, f"{where}: {key}") for key, value in content.items()}
-    try:
-        return kind(**values)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from error
-
-
-def _convert(hint: Any, value: Any, where: str) -> Any:
-    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
-    if origin is types.UnionType:
-        return None if value is None else _convert(arguments[0], value, where)
-    if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        return parse(hint, value, where)
-    if origin is list and isinstance(value, list):
-        return [_convert(arguments[0], item, f"{where} {i}") for i, item in enumerate(value, start=1)]
-    if origin is dict and isinstance(value, dict):
-        return {str(key): _convert(arguments[1], item, f"{where}: {key}") for key, item in value.items()}
-    if hint is float and type(value) in (int, str):  # YAML 1.1 reads 1e-3 as text
-        try:
-            return float(value)
-        except ValueError:
-            pass
-    if hint is Any or type(value) is hint:
-        return value
-    wanted = {int: "a whole number", float: "a number", str: "text", bool: "true or false", list: "a list"}
-    raise InputError(f"{where} must be {wanted.get(origin or hint, 'a mapping')}, not {value!r}")
+    def with_settings(self, **settings: Any) -> Self:
+        """A copy with other values, checked as a file's are. A `model` takes the place of a `preset`."""
+        settings = {name: value for name, value in settings.items() if value is not None}
+        if "model" in settings:
+            settings = {"preset": None} | settings | {"model": str(settings["model"])}
+        return parse(type(self), dataclasses.asdict(self) | settings, "the recipe") if settings else self
 
 
 def load_recipe(name_or_path: PathLike) -> Recipe:
@@ -117,10 +133,7 @@ def load_recipe(name_or_path: PathLike) -> Recipe:
                 f"the recipe {str(path)!r} is not a file or a bundled name ({', '.join(bundled)})"
             )
         path = BUNDLED / f"{name_or_path}.yaml"
-    try:
-        content = yaml.safe_load(read_text(path))
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from error
+    content = read_yaml(path)
     if isinstance(content, dict):
         check_format_version(content.get("format_version", FORMAT_VERSION), FORMAT_VERSION, path)
     return parse(Recipe, content, str(path))

@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+import os
+import warnings
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,109 +11,132 @@ from typing import Any
 
 import torch
 from accelerate import Accelerator, DistributedDataParallelKwargs
+from accelerate.tracking import get_available_trackers
 
-from maskaudio import models
-from maskaudio.data.clips import ClipSource
-from maskaudio.data.folder import list_entries
-from maskaudio.errors import InputError, check_choice, check_count
-from maskaudio.pipelines import SpecMaskGITPipeline
+from maskaudio.errors import InputError, MaskAudioWarning, check_choice, check_count, import_extra
 from maskaudio.pipelines.checkpoint import INDEX
-from maskaudio.storage import PathLike, check_writable
+from maskaudio.storage import PathLike, check_writable, remove_stale_scratch
+from maskaudio.training.card import write_card
 from maskaudio.training.loop import StageRun
-from maskaudio.training.objectives import OBJECTIVES
-from maskaudio.training.recipe import Recipe, Stage, load_recipe, parse
+from maskaudio.training.recipe import OPERATIONAL, Recipe, Stage, load_recipe
+from maskaudio.training.records import Records
+from maskaudio.training.settings import parse
 from maskaudio.training.state import StateFile
+from maskaudio.training.systems import SYSTEMS, System
 
 STATE_FOLDER = "training"
 
 
-def _starting_point(recipe: Recipe) -> SpecMaskGITPipeline:
-    torch.manual_seed(recipe.seed)
-    if recipe.preset:
-        pipeline = SpecMaskGITPipeline.from_preset(recipe.preset)
-    else:
-        pipeline = SpecMaskGITPipeline.from_pretrained(recipe.model)
-    swaps: dict[str, Any] = {}
-    if recipe.clap:
-        swaps["conditioner"] = models.ClapConditioner.from_clap(recipe.clap)
-    if recipe.griffin_lim:
-        mel = dataclasses.asdict(pipeline.tokenizer.config.mel)
-        swaps["vocoder"] = models.GriffinLimVocoder(models.GriffinLimConfig(**mel))
-    return SpecMaskGITPipeline.from_pipe(pipeline, **swaps)
-
-
-def _options(stage: Stage, pipeline: SpecMaskGITPipeline) -> Any:
+def _options(system: System, stage: Stage, pipeline: Any, has_validation: bool) -> Any:
     """The objective's parsed options, once the stage is known to suit the pipeline."""
-    check_choice("the objective", stage.objective, OBJECTIVES)
-    objective, where = OBJECTIVES[stage.objective], f"the {stage.objective} stage"
+    check_choice("the objective", stage.objective, system.objectives)
+    objective, where = system.objectives[stage.objective], f"the {stage.objective} stage"
     if not isinstance(getattr(pipeline, objective.component), objective.network_class):
         raise InputError(
             f"{where} trains a {objective.network_class.__name__}, which this model does not have"
         )
-    if stage.objective == "transformer" and pipeline.conditioner is None:
-        raise InputError(f"{where} needs a conditioner; name a CLAP checkpoint under `clap`")
-    patch = pipeline.tokenizer.patch_size[1]
-    if stage.frames is not None:
-        longest = (
-            patch * pipeline.transformer.config.num_columns if stage.objective == "transformer" else math.inf
-        )
-        if check_count(f"{where}: frames", stage.frames, 32, longest) % patch:
-            raise InputError(f"{where}: frames must be a multiple of the patch's {patch}")
+    if stage.patience and not has_validation:
+        raise InputError(f"{where} stops early, so it needs validation data or a validation_share")
+    objective.check(pipeline, stage, where)
     return parse(objective.options_class, stage.options, f"{where}'s options")
 
 
-def _state_file(recipe: Recipe, stage: Stage, clips: ClipSource, output: Path) -> StateFile:
+def _state_file(recipe: Recipe, stage: Stage, data: Any, folder: Path) -> StateFile:
     settings = dataclasses.asdict(recipe) | dataclasses.asdict(stage)
-    settings |= {"captions": zlib.crc32(ascii(clips.wordings).encode()), "data": clips.checksum}
-    del settings["stages"], settings["format_version"]
-    return StateFile(output / STATE_FOLDER / f"{stage.objective}.safetensors", settings)
+    settings |= {"captions": zlib.crc32(ascii(data.wordings).encode()), "data": data.checksum}
+    settings = {name: value for name, value in settings.items() if name not in OPERATIONAL}
+    return StateFile(folder / f"{stage.objective}.safetensors", settings)
+
+
+def _accelerator(system: System) -> Accelerator:
+    trackers = system.recipe.trackers
+    if missing := sorted(set(trackers) - set(map(str, get_available_trackers()))):
+        raise InputError(f"the tracker {missing[0]!r} is not one of Accelerate's, or is not installed")
+    ddp = DistributedDataParallelKwargs(
+        broadcast_buffers=False, find_unused_parameters=system.has_idle_weights
+    )
+    return Accelerator(log_with=trackers or None, project_dir=system.folder, kwargs_handlers=[ddp])
+
+
+def _samples(system: System, data: Any, device: torch.device) -> Any:
+    pipeline = system.pipeline_class.from_pretrained(system.folder.parent).to(device).optimize()
+    pipeline.set_progress_bar_config(disable=True)
+    with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
+        return system.samples(pipeline, data)
 
 
 def train(
     recipe: Recipe | PathLike,
-    data: PathLike,
+    data: Any,
     output: PathLike,
     stages: Sequence[str] = (),
     max_steps: int | None = None,
+    *,
+    validation: Any = None,
+    **settings: Any,
 ) -> bool:
     """Train, or resume, into `output`. Returns whether the whole recipe is finished.
 
     Args:
+        recipe: A YAML file or a bundled name.
+        data: A folder or a `datasets` dataset.
         stages: Run only these. Stages that do not need each other can run in separate processes.
         max_steps: Stop after this many more steps. The next call goes on from there.
+        validation: Held-out data, in place of the recipe's `validation_share`.
+        settings: Values for the recipe's own keys, such as `model` or `trackers`.
     """
-    recipe = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
-    output, entries = Path(output), list_entries(Path(data))
+    recipe = (recipe if isinstance(recipe, Recipe) else load_recipe(recipe)).with_settings(**settings)
     budget = math.inf if max_steps is None else check_count("max_steps", max_steps)
-    by_name = {stage.objective: stage for stage in recipe.stages}
+    output, by_name = Path(output), {stage.objective: stage for stage in recipe.stages}
+    check_choice("the system", recipe.system, SYSTEMS)
     for name in stages:
         check_choice("the stage", name, by_name)
-    accelerator = Accelerator(kwargs_handlers=[DistributedDataParallelKwargs(broadcast_buffers=False)])
-    if output.is_dir() and any(output.iterdir()) and not (output / STATE_FOLDER).is_dir():
+    for source in (data, validation):
+        if isinstance(source, str | os.PathLike) and not Path(source).is_dir():
+            raise InputError(f"the data folder {source} does not exist")
+    if recipe.lora_rank:
+        import_extra("peft", "train")
+    system = SYSTEMS[recipe.system](recipe, output / STATE_FOLDER)
+    accelerator = _accelerator(system)
+    if output.is_dir() and any(output.iterdir()) and not system.folder.is_dir():
         raise InputError(f"{output} holds files that are not a training run; choose another folder")
-    resuming = (output / INDEX).exists() and any((output / STATE_FOLDER).glob("*.safetensors"))
-    pipeline = SpecMaskGITPipeline.from_pretrained(output) if resuming else _starting_point(recipe)
-    options = {name: _options(stage, pipeline) for name, stage in by_name.items()}
+    resuming = (output / INDEX).exists() and any(system.folder.glob("*.safetensors"))
+    torch.manual_seed(recipe.seed)
+    pipeline = system.pipeline_class.from_pretrained(output) if resuming else system.starting_point(data)
+    has_validation = validation is not None or recipe.validation_share > 0
+    options = {name: _options(system, stage, pipeline, has_validation) for name, stage in by_name.items()}
     accelerator.wait_for_everyone()
-    check_writable(output / STATE_FOLDER / "state")
-    clips = ClipSource(entries, pipeline.tokenizer.config.sampling_rate, recipe.augmentation, recipe.captions)
-    states = {name: _state_file(recipe, stage, clips, output) for name, stage in by_name.items()}
-
-    def unfinished() -> list[str]:
-        return [name for name, stage in by_name.items() if states[name].completed_steps() < stage.steps]
-
-    if not resuming and accelerator.is_main_process:
-        pipeline.model_card = None  # it describes the weights that this run is about to change
-        pipeline.save_pretrained(output)
-    accelerator.wait_for_everyone()
-    for name in unfinished():
-        if (stages and name not in stages) or budget == 0:
-            continue
-        if waiting := [other for other in unfinished() if other in OBJECTIVES[name].needs]:
-            raise InputError(f"the {name} stage needs the {waiting[0]} stage to finish first")
-        # Earlier stages' results come from disk, exactly as they would after an interruption.
-        pipeline = SpecMaskGITPipeline.from_pretrained(output).to(accelerator.device)
-        torch.manual_seed(recipe.seed)
-        objective = OBJECTIVES[name](pipeline, clips, options[name])
-        budget -= StageRun(recipe, by_name[name], objective, states[name], output, accelerator).run(budget)
-    return not unfinished()
+    with accelerator.main_process_first():
+        check_writable(system.folder / "state")
+        remove_stale_scratch(output)
+        clips, held_out = system.open_data(data, validation, pipeline)
+        states = {name: _state_file(recipe, stage, clips, system.folder) for name, stage in by_name.items()}
+        pending = [name for name in by_name if not states[name].is_finished()]
+        if accelerator.is_main_process:
+            write_card(system, clips, states, base_card=None if resuming else pipeline.model_card or "")
+            if not resuming:
+                pipeline.save_pretrained(output)
+    accelerator.init_trackers("maskaudio")
+    try:
+        for name in [name for name in pending if not stages or name in stages]:
+            if budget == 0:
+                break
+            needs = [other for other in by_name if other in system.objectives[name].needs]
+            if waiting := [other for other in needs if not states[other].is_finished()]:
+                raise InputError(f"the {name} stage needs the {waiting[0]} stage to finish first")
+            with accelerator.main_process_first():
+                source = system.data_for(by_name[name], clips)
+            # Earlier stages' results come from disk, exactly as they would after an interruption.
+            pipeline = system.pipeline_class.from_pretrained(output).to(accelerator.device)
+            torch.manual_seed(recipe.seed)
+            objective = system.objectives[name](pipeline, source, options[name])
+            records = Records(
+                by_name[name], states[name], accelerator, lambda: _samples(system, clips, accelerator.device)
+            )
+            budget -= StageRun(recipe, by_name[name], objective, records, accelerator, held_out).run(budget)
+            if accelerator.is_main_process:
+                write_card(system, clips, states)
+    finally:
+        for tracker in accelerator.trackers:
+            tracker.finish()
+    return all(state.is_finished() for state in states.values())

@@ -2,17 +2,22 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
+
+import numpy as np
 
 from maskaudio import limits
+from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.recording import Recording
-from maskaudio.errors import InputError, check_number
+from maskaudio.errors import InputError, check_count, check_number
 from maskaudio.models import Conditioner, SpecMaskGITTransformer, SpectrogramTokenizer, Vocoder
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.options import CallOptions, broadcast
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
+from maskaudio.pipelines.specmaskgit.assembly import assemble
 from maskaudio.pipelines.specmaskgit.conditions import Item, text_embeddings
 from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
+from maskaudio.pipelines.specmaskgit.features import AudioFeatures, frame_features
 from maskaudio.pipelines.specmaskgit.presets import PRESETS
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 from maskaudio.runtime.seeding import item_generators
@@ -75,6 +80,32 @@ class SpecMaskGITBase(AudioPipeline):
             conditioner=conditioner,
         )
         self._interrupt = False
+
+    @classmethod
+    def from_parts(
+        cls, clap: Any, tokenizer: Any, vocoder: Any = None, transformer: Any = None, **hub_options: Any
+    ) -> Self:
+        """Assemble a pipeline with the paper's sampling. Each part is a network, a folder or a Hub id.
+
+        Args:
+            clap: A transformers CLAP checkpoint.
+            vocoder: Griffin-Lim for the tokenizer's mel if left out.
+            transformer: An untrained one of the paper's size if left out.
+        """
+        return cls(**assemble(clap, tokenizer, vocoder, transformer, hub_options))
+
+    def embed(self, audio: Any, *, sampling_rate: int | None = None, layer: int = -1) -> AudioFeatures:
+        """The transformer's features of recordings of any length, whatever their level.
+
+        Args:
+            layer: Take the state after this many blocks. Negative numbers count from the end.
+        """
+        depth = self.transformer.config.num_hidden_layers
+        layer, mel = check_count("layer", layer, -depth - 1, depth), self.tokenizer.config.mel
+        frames = [frame_features(self, recording, layer) for recording in open_audio(audio, sampling_rate)]
+        self.maybe_free_model_hooks()
+        rate = mel.sampling_rate / mel.hop_length / self.tokenizer.patch_size[1]
+        return AudioFeatures(np.stack([rows.mean(0) for rows in frames]), frames, rate)
 
     @property
     def interrupt(self) -> bool:

@@ -6,11 +6,11 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.data.clips import ClipSource
+from maskaudio.errors import InputError
 from maskaudio.models import SmallConditioner
 from maskaudio.models.word_vectors import token_vectors, vocabulary
 from maskaudio.training.masking import random_region
-from maskaudio.training.objectives.base import Batch, Losses, Objective
+from maskaudio.training.objectives.base import Batch, Losses, MelObjective
 
 _TEMPERATURE = 0.1
 
@@ -22,14 +22,24 @@ def _reworded(caption: str) -> Tensor:
     return F.normalize(vector + 0.07 * torch.rand(()) * torch.randn_like(vector), dim=0)
 
 
-class ContrastiveObjective(Objective):
+def contrastive_loss(logits: Tensor, labels: list[str]) -> Tensor:
+    """Of [texts, clips]. Clips with no label only serve as negatives."""
+    same = logits.new_tensor([[a == b != "" for a in labels] for b in labels], dtype=torch.float32)
+    logits, targets = logits.float(), same / same.sum(1, keepdim=True).clamp_min(1)
+    return (F.cross_entropy(logits, targets) + F.cross_entropy(logits.T, targets)) / 2
+
+
+class ContrastiveObjective(MelObjective):
     component = "conditioner"
     network_class = SmallConditioner
 
-    def __init__(self, pipeline: Any, clips: ClipSource, options: Any) -> None:
+    def __init__(self, pipeline: Any, clips: Any, options: Any) -> None:
         super().__init__(pipeline, clips, options)
-        config = pipeline.conditioner.config
-        config.known_sounds = (config.known_sounds or {}) | clips.known_sounds()
+        config, new = pipeline.conditioner.config, clips.known_sounds()
+        if not new:
+            raise InputError("the conditioner stage needs captions or labels, and the data has none")
+        known = config.known_sounds or {}
+        config.known_sounds = known | {label: sorted({*known.get(label, []), *new[label]}) for label in new}
 
     def losses(self, batch: Batch, step: int) -> Losses:
         mel = batch.mel.clone()
@@ -39,6 +49,4 @@ class ContrastiveObjective(Objective):
                 item[hole] = -1
         words = torch.stack([_reworded(caption) for caption in batch.captions])
         text, audio = self.networks["conditioner"](words, mel)
-        same = text.new_tensor([[a == b for a in batch.labels] for b in batch.labels])
-        logits, targets = (text @ audio.T).float() / _TEMPERATURE, same / same.sum(1, keepdim=True)
-        yield "conditioner", (F.cross_entropy(logits, targets) + F.cross_entropy(logits.T, targets)) / 2
+        yield "conditioner", contrastive_loss(text @ audio.T / _TEMPERATURE, batch.labels)

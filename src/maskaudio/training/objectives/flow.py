@@ -5,12 +5,12 @@ from torch import Tensor
 
 from maskaudio.models import PatchTokenizer
 from maskaudio.training.masking import random_region
-from maskaudio.training.objectives.base import Batch, Losses, Objective
+from maskaudio.training.objectives.base import Batch, Losses, MelObjective
 
 _WITH_CONTEXT = 0.4  # the share of clips that show the decoder part of the true mel, as an edit does
 
 
-class FlowObjective(Objective):
+class FlowObjective(MelObjective):
     component = "tokenizer"
     network_class = PatchTokenizer
     needs = ("codebook",)

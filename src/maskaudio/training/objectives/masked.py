@@ -1,16 +1,23 @@
 """SpecMaskGIT's objective: smoothed cross-entropy on the masked codes. The defaults are the paper's."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import torch
+from accelerate import Accelerator
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.errors import check_choice, check_number
-from maskaudio.models import PatchTokenizer, SpecMaskGITTransformer
-from maskaudio.models.transformer import ColumnPositions
+from maskaudio.data.order import Draw, Seed
+from maskaudio.data.token_cache import Items, TokenCache
+from maskaudio.errors import InputError, check_choice, check_count, check_number
+from maskaudio.models import SpecMaskGITTransformer
 from maskaudio.training import masking
-from maskaudio.training.objectives.base import Batch, Losses, Objective
+from maskaudio.training.growth import can_grow, introduce_codes
+from maskaudio.training.objectives.base import Batch, Losses, MelObjective
+from maskaudio.training.objectives.caching import filled_cache
+from maskaudio.training.recipe import Recipe, Stage
 
 
 @dataclass(frozen=True)
@@ -32,17 +39,39 @@ def masked_loss(logits: Tensor, codes: Tensor, masked: Tensor, smoothing: float)
     return F.cross_entropy(logits[masked].float(), codes[masked], label_smoothing=smoothing)
 
 
-class MaskedObjective(Objective):
+class MaskedObjective(MelObjective):
     component = "transformer"
     network_class = SpecMaskGITTransformer
-    needs = ("codebook", "vqgan", "conditioner")
+    needs = ("codebook", "vqgan", "conditioner", "clap")
     options_class = MaskedOptions
+    caches_tokens = True
+    _cache: TokenCache | None = None
+
+    @classmethod
+    def check(cls, pipeline: Any, stage: Stage, where: str) -> None:
+        super().check(pipeline, stage, where)
+        if pipeline.conditioner is None:
+            raise InputError(f"{where} needs a conditioner; name a CLAP checkpoint under `clap`")
+        window = pipeline.tokenizer.patch_size[1] * pipeline.transformer.config.num_columns
+        check_count(f"{where}: frames", stage.frames or window, 1, window)
+
+    def prepare(
+        self, recipe: Recipe, stage: Stage, folder: Path, seed: Seed, accelerator: Accelerator
+    ) -> None:
+        def encode(positions: range) -> Items:
+            return self._encode(self.clips_at(self.clips, stage, list(positions), seed))
+
+        if stage.cached_clips:
+            sources = [self.pipeline.tokenizer, self.pipeline.conditioner]
+            self._cache = filled_cache(encode, sources, self.clips, recipe, stage, folder, accelerator)
 
     @torch.no_grad()
-    def initialise(self) -> None:
+    def initialise(self, recipe: Recipe) -> None:
         """Start codes with like patches at like embeddings, which a short run would not find by itself."""
+        if recipe.new_codes:
+            introduce_codes(self.pipeline, recipe.new_codes)
         tokenizer, grid = self.pipeline.tokenizer, self.pipeline.transformer.grid
-        if not (isinstance(tokenizer, PatchTokenizer) and isinstance(grid, ColumnPositions)):
+        if not (recipe.preset and can_grow(self.pipeline)):
             return
         centred = tokenizer.codebook - tokenizer.codebook.mean(1, keepdim=True)
         axes, spread, _ = torch.linalg.svd(centred.cpu(), full_matrices=False)
@@ -51,15 +80,25 @@ class MaskedObjective(Objective):
             table.weight[:, : features.shape[1]] = (deviation * features / features.std()).to(table.weight)
 
     @torch.no_grad()
-    def _conditions(self, batch: Batch) -> Tensor:
-        conditioner, size = self.pipeline.conditioner, len(batch.captions)
-        texts = int(self.options.text_share * size + torch.rand(()))
-        parts = [conditioner.embed_text(batch.captions[:texts])] if texts else []
-        if texts < size:
-            parts.append(conditioner.embed_audio(batch.samples[texts:], self.clips.rate))
-        embeds = torch.cat(parts)
-        noise = self.options.condition_noise * F.normalize(torch.randn_like(embeds), dim=-1)
-        return F.normalize(embeds + noise, dim=-1)
+    def _encode(self, batch: Batch) -> Items:
+        """Codes, and the embeddings of each clip's audio and caption. The audio's stands in for no caption."""
+        conditioner, codes = self.pipeline.conditioner, self.pipeline.tokenizer.encode(batch.mel)
+        captioned = [
+            index for index, caption in enumerate(batch.captions) if caption and self.options.text_share
+        ]
+        if self.options.text_share == 1 and len(captioned) == len(codes):
+            audio = text = conditioner.embed_text(batch.captions)
+        else:
+            audio = conditioner.embed_audio(batch.samples, self.clips.rate)
+            text = audio.clone()
+            if captioned:
+                text[captioned] = conditioner.embed_text([batch.captions[index] for index in captioned])
+        return {"codes": codes.int(), "audio": audio.half(), "text": text.half()}
+
+    def batch(self, clips: Any, stage: Stage, draw: Draw) -> tuple[Items, Draw]:
+        if self._cache is not None and clips is self.clips:
+            return self._cache.items(draw.positions, draw.seed), draw
+        return self._encode(super().batch(clips, stage, draw)), draw
 
     def _masks(self, size: int, rows: int, columns: int) -> Tensor:
         masks = []
@@ -69,10 +108,21 @@ class MaskedObjective(Objective):
             masks.append(masking.random_mask(region, ratio))
         return torch.stack(masks)
 
-    def losses(self, batch: Batch, step: int) -> Losses:
-        with torch.no_grad():
-            codes = self.pipeline.tokenizer.encode(batch.mel)
-        masked = self._masks(*codes.shape).to(codes.device)
-        conditioned = torch.rand(len(codes), device=codes.device) >= self.options.condition_dropout
-        logits = self.networks["transformer"](codes, masked, self._conditions(batch), conditioned)
-        yield "transformer", masked_loss(logits, codes, masked, self.options.label_smoothing)
+    def losses(self, batch: tuple[Items, Draw], step: int) -> Losses:
+        """Every part of a step draws the whole step's masks, so that its split changes nothing."""
+        (items, draw), options, device = batch, self.options, self.pipeline.device
+        codes, total = items["codes"].to(device).long(), draw.total
+        with torch.random.fork_rng([]):
+            torch.default_generator.manual_seed(draw.torch_seed(shared=True))
+            masks = self._masks(total, *codes.shape[1:])
+            drawn = [masks, torch.rand(total, 2), F.normalize(torch.randn(total, items["text"].shape[1]))]
+        masked, chances, noise = (values[draw.rows.start : draw.rows.stop].to(device) for values in drawn)
+        embeds = torch.where(
+            chances[:, :1] < options.text_share, items["text"].to(device), items["audio"].to(device)
+        )
+        embeds = F.normalize(embeds.float() + options.condition_noise * noise)
+        logits = self.networks["transformer"](
+            codes, masked, embeds, chances[:, 1] >= options.condition_dropout
+        )
+        weight = masked.float().mean() / masks.float().mean()  # each masked code of the step counts the same
+        yield "transformer", weight * masked_loss(logits, codes, masked, options.label_smoothing)

@@ -1,0 +1,67 @@
+"""Fine-tune on a dozen clips of two new sounds, and write the sets that docs/benchmarks.md scores.
+
+python benchmarks/finetune_clips.py runs/finetune [--lora]
+
+The clips are CC0 recordings from Debian's `sonic-pi-samples`.
+"""
+
+import argparse
+import shutil
+import time
+import warnings
+from pathlib import Path
+
+import soundfile
+import torch
+from quality_clips import generate
+
+from maskaudio import MaskAudioWarning, SpecMaskGITPipeline, finetune
+
+TRAINING = {
+    "tabla": ["dhec", "ghe1", "ghe5", "ke1", "na", "tas1", "te1", "tun1"],
+    "cymbal": ["drum_cymbal_closed", "drum_cymbal_hard", "drum_cymbal_open", "drum_splash_soft"],
+}
+HELD_OUT = {
+    "tabla": ["ghe2", "ghe3", "ghe4", "ghe7", "ke2", "na_o", "na_s", "re", "tas2", "te2", "tun2", "tun3"],
+    "cymbal": ["drum_cymbal_pedal", "drum_cymbal_soft", "drum_splash_hard", "elec_cymbal"],
+}
+TAKES = 4  # for each held-out clip, at its length
+
+
+def copy(samples: Path, names: dict[str, list[str]], target: Path) -> None:
+    for label, stems in names.items():
+        (target / label).mkdir(parents=True, exist_ok=True)
+        for stem in stems:
+            shutil.copy(samples / f"{'tabla_' * (label == 'tabla')}{stem}.flac", target / label)
+
+
+def imitate(pipe: SpecMaskGITPipeline, held_out: Path, output: Path) -> None:
+    pipe.optimize().set_progress_bar_config(disable=True)
+    for seed, path in enumerate(sorted(held_out.glob("*/*"))):
+        label, generator = path.parent.name, torch.Generator().manual_seed(seed)
+        out = pipe(
+            label, duration=soundfile.info(path).duration, num_waveforms_per_prompt=TAKES, generator=generator
+        )
+        out.save(output / label / f"{seed}.wav")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--samples", type=Path, default=Path("/usr/share/sonic-pi/samples"))
+    parser.add_argument("--lora", action="store_true")
+    args = parser.parse_args()
+    output = args.output
+    copy(args.samples, TRAINING, output / "training")
+    copy(args.samples, HELD_OUT, output / "held-out")
+    start = time.perf_counter()
+    tuned = finetune(output / "training", output / "model", lora=args.lora)
+    print(f"fine-tuned in {time.perf_counter() - start:.0f} s on {torch.get_num_threads()} threads")
+    with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
+        imitate(SpecMaskGITPipeline.from_pretrained(), output / "held-out", output / "before")
+    imitate(tuned, output / "held-out", output / "after")
+    generate(tuned, output, first_seed=0)
+
+
+if __name__ == "__main__":
+    main()

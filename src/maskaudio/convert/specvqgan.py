@@ -1,0 +1,35 @@
+"""SpecVQGAN's Lightning checkpoint. Its shape is read from its weights."""
+
+import itertools
+from pathlib import Path
+
+from maskaudio import models
+from maskaudio.audio.mel import MelSettings
+from maskaudio.errors import InputError, check_choice
+from maskaudio.runtime.torch_files import fill, read_weights
+from maskaudio.storage import read_json
+
+_PUBLISHED_MEL = {"fmin": 125, "fmax": 7600}
+
+
+def convert_specvqgan(checkpoint: Path, config: Path | None) -> models.SpecVQGAN:
+    weights = {key: value for key, value in read_weights(checkpoint).items() if not key.startswith("loss.")}
+    mel = {} if config is None else read_json(config)
+    for name in mel:
+        check_choice(f"{config}: a setting", name, MelSettings.__dataclass_fields__)
+
+    def count(pattern: str) -> int:
+        return next(index for index in itertools.count() if pattern.format(index) not in weights)
+
+    level = "encoder.down.{}.block.0.conv1.weight"
+    if not count(level) or not {"quantize.embedding.weight", "quant_conv.weight"} <= weights.keys():
+        raise InputError(f"{checkpoint} is not a SpecVQGAN: it lacks an encoder or a codebook")
+    shape = {
+        "level_channels": [len(weights[level.format(index)]) for index in range(count(level))],
+        "num_res_blocks": count("encoder.down.0.block.{}.conv1.weight"),
+        "latent_channels": weights["quant_conv.weight"].shape[1],
+        "codebook_size": weights["quantize.embedding.weight"].shape[0],
+        "codebook_dim": weights["quantize.embedding.weight"].shape[1],
+    }
+    settings = models.SpecVQGANConfig.checked(str(config), **shape | _PUBLISHED_MEL | mel)
+    return fill(models.SpecVQGAN(settings), weights, checkpoint)

@@ -1,0 +1,38 @@
+"""The log-mel patches that VGGish and YAMNet take."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from transformers.audio_utils import mel_filter_bank, window_function
+
+from maskaudio.audio.resample import fit_length, resample
+
+RATE = 16_000
+_WINDOW, _HOP, _FFT, _FRAMES = 400, 160, 512, 96
+
+
+@cache
+def _filters() -> np.ndarray:
+    return mel_filter_bank(_FFT // 2 + 1, 64, 125, 7500, RATE, None, "htk", triangularize_in_mel_space=True)
+
+
+def at_audioset_rate(samples: np.ndarray, rate: int) -> np.ndarray:
+    """At least a second, which is one patch."""
+    samples = resample(samples.astype(np.float32), rate, RATE)
+    return fit_length(samples, max(len(samples), RATE))
+
+
+def log_mel(samples: np.ndarray, offset: float) -> np.ndarray:
+    """Samples at `RATE` to [frames, 64] of ln(mel + offset)."""
+    frames, window = sliding_window_view(samples, _WINDOW)[::_HOP], window_function(_WINDOW)
+    parts = np.split(frames, range(1000, len(frames), 1000))
+    return np.log(
+        np.concatenate([np.abs(np.fft.rfft(part * window, _FFT)) @ _filters() for part in parts]) + offset
+    )
+
+
+def patches(samples: np.ndarray, rate: int, offset: float, stride: int) -> np.ndarray:
+    """[patches, 96 frames, 64 bands], one every `stride` frames."""
+    mel = log_mel(at_audioset_rate(samples, rate), offset)
+    return sliding_window_view(mel, _FRAMES, axis=0)[::stride].transpose(0, 2, 1)

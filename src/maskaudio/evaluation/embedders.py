@@ -1,0 +1,131 @@
+"""Networks that turn mono samples and their rate into [rows, width] embeddings."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import nn
+
+from maskaudio.errors import InputError, import_extra
+from maskaudio.evaluation.audioset_mel import at_audioset_rate, patches
+from maskaudio.models import ClapConditioner, Conditioner
+from maskaudio.runtime.precision import inference
+from maskaudio.runtime.torch_files import fill, read_weights
+from maskaudio.storage import PathLike
+
+Embedder = Callable[[np.ndarray, int], Any]
+
+
+class VGGish(nn.Module):
+    """The embedder of published FAD scores: 128 values for every 0.96 s.
+
+    Args:
+        weights: torchvggish's `vggish-10086976.pth`.
+        final_relu: torchvggish ends with one. The common FAD tools take it off, and so does the default.
+    """
+
+    def __init__(self, weights: PathLike, final_relu: bool = False) -> None:
+        super().__init__()
+        state = read_weights(Path(weights))
+        self.features, inputs = nn.Sequential(), 1
+        for widths in ([64], [128], [256, 256], [512, 512]):
+            for width in widths:
+                self.features.extend([nn.Conv2d(inputs, width, 3, padding=1), nn.ReLU()])
+                inputs = width
+            self.features.append(nn.MaxPool2d(2))
+        dense = [
+            nn.Linear(512 * 6 * 4, 4096),
+            nn.ReLU(),
+            nn.Linear(4096, 4096),
+            nn.ReLU(),
+            nn.Linear(4096, 128),
+        ]
+        self.embeddings = nn.Sequential(*dense, nn.ReLU() if final_relu else nn.Identity())
+        fill(self, state, Path(weights))
+
+    @torch.no_grad()
+    def forward(self, samples: np.ndarray, rate: int) -> np.ndarray:
+        mel = torch.tensor(patches(samples, rate, 0.01, 96), dtype=torch.float32)[:, None]
+        parts = [self.embeddings(self.features(part).movedim(1, -1).flatten(1)) for part in mel.split(64)]
+        return torch.cat(parts).numpy()
+
+
+class Clap:
+    """One embedding for every ten seconds. `source` is a transformers CLAP's folder or id, or a conditioner."""
+
+    def __init__(self, source: PathLike | Conditioner = "laion/clap-htsat-unfused") -> None:
+        self.conditioner = source if isinstance(source, Conditioner) else ClapConditioner.from_clap(source)
+
+    def __call__(self, samples: np.ndarray, rate: int) -> np.ndarray:
+        parts = np.array_split(samples, -(-len(samples) // (10 * rate)))
+        with inference(self.conditioner, self.conditioner.device):
+            return torch.cat([self.conditioner.embed_audio([part], rate) for part in parts]).cpu().numpy()
+
+    def text(self, captions: Sequence[str]) -> np.ndarray:
+        with inference(self.conditioner, self.conditioner.device):
+            return self.conditioner.embed_text(captions).cpu().numpy()
+
+
+class YamNet:
+    """1,024 values for every 0.48 s, from an ONNX file that takes a waveform or one log-mel patch."""
+
+    def __init__(self, path: PathLike) -> None:
+        onnx, runtime = import_extra("onnx", "evaluate"), import_extra("onnxruntime", "evaluate")
+        try:
+            model = onnx.load(path)
+            self._expose(onnx, model.graph)
+            options = runtime.SessionOptions()
+            options.intra_op_num_threads = 1  # a patch is too small to share
+            self._session = runtime.InferenceSession(
+                model.SerializeToString(), options, ["CPUExecutionProvider"]
+            )
+        except Exception as error:  # protobuf's and the runtime's errors share no other base
+            raise InputError(
+                f"cannot load {path} as YAMNet: {(str(error) or 'it is empty').splitlines()[0]}"
+            ) from error
+        self._input = self._session.get_inputs()[0]
+
+    def _expose(self, onnx: Any, graph: Any) -> None:
+        """Make the classifier's input an output, and note the scales of 8-bit ends."""
+        constants = {tensor.name: tensor for tensor in graph.initializer}
+        self._scales: dict[str, list[float]] = {}
+        for node in graph.node:
+            ends = {"DequantizeLinear": node.input, "QuantizeLinear": node.output}.get(node.op_type, [""])
+            if ends[0] in (graph.input[0].name, graph.output[0].name):
+                self._scales[ends[0]] = [
+                    onnx.numpy_helper.to_array(constants[n]).item() for n in node.input[1:]
+                ]
+        classifiers = [node for node in graph.node if node.op_type in ("Gemm", "MatMul")]
+        if not classifiers:
+            raise ValueError("it has no classifier")
+        self._wanted = [graph.output[0].name, classifiers[-1].input[0]]
+        self._gives_logits = all(node.op_type != "Sigmoid" for node in graph.node)
+        if self._wanted[1] not in [output.name for output in graph.output]:
+            graph.output.append(onnx.ValueInfoProto(name=self._wanted[1]))
+
+    def _feeds(self, samples: np.ndarray, rate: int) -> Any:
+        rank = len(self._input.shape)
+        if rank <= 2:
+            return [at_audioset_rate(samples, rate).reshape(*[1] * (rank - 1), -1)]
+        mel, kind = patches(samples, rate, 0.001, 48), np.dtype("float32")
+        if self._input.name in self._scales:
+            (scale, zero), kind = (
+                self._scales[self._input.name],
+                np.dtype(self._input.type[len("tensor(") : -1]),
+            )
+            mel = np.rint(mel / scale + zero).clip(np.iinfo(kind).min, np.iinfo(kind).max)
+        shape = [size if isinstance(size, int) else 1 for size in self._input.shape]
+        return mel.astype(kind).reshape(-1, *shape)
+
+    def classify(self, samples: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each patch's probabilities of AudioSet's 521 classes, and its embedding."""
+        results = [self._session.run(self._wanted, {self._input.name: x}) for x in self._feeds(samples, rate)]
+        scores, embeddings = (np.vstack(column).astype(np.float64) for column in zip(*results, strict=True))
+        scale, zero = self._scales.get(self._wanted[0], (1, 0))
+        scores = (scores - zero) * scale
+        return (1 + np.tanh(scores / 2)) / 2 if self._gives_logits else scores, embeddings
+
+    def __call__(self, samples: np.ndarray, rate: int) -> np.ndarray:
+        return self.classify(samples, rate)[1]

@@ -1,0 +1,100 @@
+"""A folder of generated audio against a folder of real audio."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from maskaudio.data.folder import Entry, list_entries
+from maskaudio.errors import InputError, warn
+from maskaudio.evaluation.classifier import fit_and_predict, perceptron, split_evenly
+from maskaudio.evaluation.embedders import Clap, Embedder
+from maskaudio.evaluation.frechet import Moments, frechet_distance
+from maskaudio.evaluation.listening import embed_each
+from maskaudio.storage import PathLike
+
+_ENOUGH_CLIPS = 500
+
+
+def logit_score(logits: np.ndarray) -> float:
+    """The Inception score's formula on [clips, classes]: from 1 to the number of classes."""
+    each = torch.as_tensor(logits, dtype=torch.float64).softmax(1)
+    return (torch.special.entr(each.mean(0)).sum() - torch.special.entr(each).sum(1).mean()).exp().item()
+
+
+class _Side:
+    """One folder's embeddings: their moments, and each clip's mean."""
+
+    def __init__(self, entries: list[Entry], embedder: Embedder, name: str) -> None:
+        self.moments, self.entries, means = Moments(), [], []
+        for entry, rows in embed_each(entries, embedder, name):
+            self.moments.add(rows)
+            self.entries.append(entry)
+            means.append(rows.mean(0))
+        self.clips = np.stack(means)
+
+
+def _classifier_scores(made: _Side, real: _Side) -> dict[str, float]:
+    labels = sorted({entry.label for entry in real.entries})
+    if len(labels) < 2 or len(real.entries) < 2 * len(labels):
+        raise InputError(
+            "the logit score needs reference clips in two or more classes, with two or more in each"
+        )
+    targets = np.array([[entry.label == label for label in labels] for entry in real.entries])
+    held = split_evenly(targets)
+    logits = fit_and_predict(
+        perceptron, (real.clips[~held], targets[~held]), (real.clips[held], targets[held]), made.clips
+    )
+    scores = {"logit_score": logit_score(logits)}
+    if all(entry.label in labels for entry in made.entries):
+        right = [
+            labels[guess] == entry.label for guess, entry in zip(logits.argmax(1), made.entries, strict=True)
+        ]
+        scores["classifier_accuracy"] = float(np.mean(right))
+    return scores
+
+
+def _clap_score(made: _Side, clap: Clap) -> float:
+    text = np.concatenate([clap.text([entry.caption or entry.label]) for entry in made.entries])
+    return float(np.mean((text * made.clips).sum(1) / np.linalg.norm(made.clips, axis=1)))
+
+
+def evaluate(
+    generated: PathLike,
+    reference: PathLike | None = None,
+    embedder: Embedder | None = None,
+    *,
+    clap: Clap | None = None,
+    with_logit_score: bool = False,
+) -> dict[str, float]:
+    """Score a folder of clips. Both folders are read as training data is, with their labels and captions.
+
+    Args:
+        reference: Real clips, for `frechet_distance`.
+        embedder: `VGGish`, `Clap`, `YamNet`, or any function from mono samples and a rate to [rows, width].
+        clap: Adds `clap_score`, the mean cosine of each clip to its caption, or else to its label.
+        with_logit_score: Adds DAG's `logit_score`, from a classifier that is trained on the reference's labels.
+    """
+    if reference is None and (clap is None or with_logit_score):
+        raise InputError("give a folder of reference clips; only the CLAP score needs none")
+    if reference is not None and embedder is None:
+        raise InputError("comparing with reference clips needs an embedder")
+    entries = list_entries(Path(generated))
+    scores: dict[str, float] = {}
+    if reference is not None and embedder is not None:
+        real_entries = list_entries(Path(reference))
+        made, real = _Side(entries, embedder, "generated"), _Side(real_entries, embedder, "reference")
+        counts = len(made.entries), len(real.entries)
+        scores |= {"clips": counts[0], "reference_clips": counts[1]}
+        scores["frechet_distance"] = frechet_distance(made.moments, real.moments)
+        if min(counts) < _ENOUGH_CLIPS:
+            warn(
+                f"{counts[0]:,} and {counts[1]:,} clips are few: the distance is too high, and by more the fewer "
+                "they are, so compare it only between sets of the same sizes"
+            )
+        if with_logit_score:
+            scores |= _classifier_scores(made, real)
+    if clap is not None:
+        heard = made if scores and clap is embedder else _Side(entries, clap, "generated")
+        scores |= {"clips": len(heard.entries), "clap_score": _clap_score(heard, clap)}
+    return scores

@@ -1,0 +1,67 @@
+"""Checkpoints to and from the Hugging Face Hub."""
+
+import glob
+from pathlib import Path
+from typing import Any
+
+import huggingface_hub
+from huggingface_hub.utils import httpx
+
+from maskaudio.errors import InputError
+from maskaudio.storage import PathLike
+
+OPTIONS = ("cache_dir", "revision", "token", "force_download", "local_files_only")
+FILES = ["*.json", "*.safetensors", "*.txt", "README.md"]
+
+
+def is_hub_id(name: PathLike) -> bool:
+    return isinstance(name, str) and name.count("/") == 1 and not name.startswith((".", "/", "~"))
+
+
+def _cause(error: Exception) -> str:
+    return " ".join(" ".join(str(error).splitlines()[:3]).split())
+
+
+def download(name: PathLike, patterns: list[str], **options: Any) -> Path:
+    """Fetch a repository's files into the Hub's cache, or find them there."""
+    if not is_hub_id(name):
+        raise InputError(f"{str(name)!r} is not a folder or a Hub id")
+    try:
+        return Path(huggingface_hub.snapshot_download(str(name), allow_patterns=patterns, **options))
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"the model {name!r} is not a folder, and the Hub did not give it: {_cause(error)}"
+        ) from error
+
+
+def upload(
+    folder: Path,
+    parts: list[str],
+    repo_id: str,
+    *,
+    private: bool | None = None,
+    token: str | None = None,
+    revision: str | None = None,
+    **commit: Any,
+) -> Any:
+    """Upload the index, the card and the subfolders `parts`. Training state and samples stay behind."""
+    patterns = [
+        "model_index.json",
+        "README.md",
+        *(f"{glob.escape(part)}/{kind}" for part in parts for kind in FILES),
+    ]
+    try:
+        repo_id = huggingface_hub.create_repo(repo_id, private=private, token=token, exist_ok=True).repo_id
+        if revision not in (None, "main"):
+            huggingface_hub.create_branch(repo_id, branch=str(revision), token=token, exist_ok=True)
+        return huggingface_hub.upload_folder(
+            repo_id=repo_id,
+            folder_path=folder,
+            allow_patterns=patterns,
+            delete_patterns=[f"{glob.escape(part)}/*" for part in parts],  # an earlier model's leftovers
+            token=token,
+            revision=revision,
+            **commit,
+        )
+    except (OSError, ValueError, httpx.TransportError) as error:
+        raise InputError(f"the Hub did not take {repo_id}: {_cause(error)}") from error

@@ -1,0 +1,21 @@
+# HiFi-GAN V1 with its authors' settings, for SpecMaskGIT's 1.5M steps on AudioSet. It needs GPUs.
+# The run is the starter with this vocoder, which fits every tokenizer with the standard mel.
+format_version: 1
+model: specmaskgit
+vocoder: {kind: hifigan}
+validation_share: 0.01
+precision: float32
+
+stages:
+  - objective: vocoder
+    steps: 1500000
+    batch_size: 16  # in all
+    frames: 32
+    learning_rate: 2.0e-4
+    schedule: constant_with_warmup
+    rate_decay: 0.9999988  # 0.999 in 800 steps
+    betas: [0.8, 0.99]
+    weight_decay: 0.01
+    max_grad_norm: 1000
+    validate_every: 5000
+    sample_every: 5000

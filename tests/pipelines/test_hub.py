@@ -1,0 +1,116 @@
+"""The real huggingface_hub client, against the server in `hub_server.py`."""
+
+import huggingface_hub
+import numpy as np
+import pytest
+import torch
+from hub_server import TOKEN, Hub
+from huggingface_hub import ModelCard, constants
+from signals import seeded
+
+import maskaudio
+from maskaudio import InputError, SpecMaskGITPipeline, train
+from maskaudio.cli import main
+from maskaudio.pipelines.checkpoint import bundled_names
+from maskaudio.training.recipe import Recipe, Stage
+
+
+@pytest.fixture
+def hub(tmp_path, monkeypatch):
+    server = Hub()
+    settings = {"ENDPOINT": server.url, "HF_HUB_OFFLINE": False, "HF_HUB_DISABLE_XET": True}
+    settings |= {"HUGGINGFACE_CO_URL_TEMPLATE": server.url + "/{repo_id}/resolve/{revision}/{filename}"}
+    settings |= {"HF_HUB_CACHE": str(tmp_path / "cache"), "HF_TOKEN_PATH": str(tmp_path / "token")}
+    for name, value in (settings | {"HF_HUB_DISABLE_TELEMETRY": True}).items():
+        monkeypatch.setattr(constants, name, value)
+    monkeypatch.setattr(huggingface_hub.hf_api.api, "endpoint", server.url)
+    monkeypatch.delenv("HF_TOKEN", raising=False)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    huggingface_hub.close_session()
+
+    def stay_on_our_server(request):
+        assert str(request.url).startswith(f"{server.url}/"), request.url
+
+    huggingface_hub.get_session().event_hooks["request"].insert(0, stay_on_our_server)
+    yield server
+    huggingface_hub.close_session()
+    server.shutdown()
+    server.server_close()
+
+
+def sound(pipe):
+    return pipe("rain", generator=seeded()).audios
+
+
+@pytest.mark.parametrize("name", [name for name in maskaudio.__all__ if name.endswith("Pipeline")])
+def test_every_pipeline_goes_there_and_back(hub, name):
+    pipe = getattr(maskaudio, name).from_preset("tiny")
+    pipe.push_to_hub("sounds", token=TOKEN)
+    loaded = type(pipe).from_pretrained("me/sounds")
+    for component, network in pipe.components.items():
+        if isinstance(network, torch.nn.Module):
+            torch.testing.assert_close(
+                loaded.components[component].state_dict(), network.state_dict(), rtol=0, atol=0
+            )
+    card = ModelCard(loaded.model_card)
+    assert (card.data.library_name, card.data.license) == ("maskaudio", "unknown") and name in card.text
+
+
+def test_revisions_are_branches_or_commits(hub, tiny, tmp_path):
+    other = SpecMaskGITPipeline.from_preset("tiny")
+    first = tiny.push_to_hub("me/sounds", token=TOKEN).oid
+    tiny.save_pretrained(tmp_path / "sounds", push_to_hub=True, token=TOKEN, revision="old")
+    other.push_to_hub("me/sounds", token=TOKEN)
+    for revision, expected in ((None, other), ("old", tiny), (first, tiny)):
+        assert np.array_equal(
+            sound(SpecMaskGITPipeline.from_pretrained("me/sounds", revision=revision)), sound(expected)
+        )
+    with pytest.raises(InputError, match="Revision Not Found"):
+        SpecMaskGITPipeline.from_pretrained("me/sounds", revision="absent")
+
+
+def test_tokens_guard_writing_and_private_models(hub, tiny, monkeypatch):
+    with pytest.raises(InputError, match="the Hub did not take me/sounds: 401"):
+        tiny.push_to_hub("me/sounds", token="hf_wrong")
+    tiny.push_to_hub("me/sounds", token=TOKEN, private=True)
+    with pytest.raises(InputError, match="401"):
+        SpecMaskGITPipeline.from_pretrained("me/sounds")
+    assert np.array_equal(sound(SpecMaskGITPipeline.from_pretrained("me/sounds", token=TOKEN)), sound(tiny))
+
+
+def test_the_cache_serves_again_and_offline(hub, tiny, tmp_path, monkeypatch):
+    tiny.push_to_hub("me/sounds", token=TOKEN)
+    hub.files("me/sounds")["transformer/pytorch_model.bin"] = b"never fetched"
+    SpecMaskGITPipeline.from_pretrained("me/sounds")
+    assert not list((tmp_path / "cache").rglob("*.bin"))
+    hub.requests.clear()
+    SpecMaskGITPipeline.from_pretrained("me/sounds")
+    assert hub.requests and not any("/resolve/" in path for _, path in hub.requests)
+    hub.requests.clear()
+    SpecMaskGITPipeline.from_pretrained("me/sounds", local_files_only=True)
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
+    assert np.array_equal(sound(SpecMaskGITPipeline.from_pretrained("me/sounds")), sound(tiny))
+    with pytest.raises(InputError, match="HF_HUB_OFFLINE"):
+        SpecMaskGITPipeline.from_pretrained("me/sounds", cache_dir=tmp_path / "empty")
+    assert hub.requests == []
+
+
+def test_one_command_publishes_the_starters(hub, monkeypatch):
+    monkeypatch.setenv("HF_TOKEN", TOKEN)
+    assert main(["publish", "starters", "me"]) == 0
+    assert sorted(hub.repositories) == [f"me/maskaudio-{name}-starter" for name in bundled_names()]
+    for name in hub.repositories:
+        card = ModelCard(hub.files(name)["README.md"].decode())
+        assert card.data.license and card.data.eval_results and "## Credit" in card.text
+
+
+def test_a_run_is_published_with_its_adapter_and_without_its_state(hub, tiny, data, tmp_path, monkeypatch):
+    monkeypatch.setenv("HF_TOKEN", TOKEN)
+    tiny.push_to_hub("me/base")
+    train(Recipe([Stage("transformer", 1, 1)], model="me/base", lora_rank=2), data, tmp_path / "run")
+    assert main(["publish", str(tmp_path / "run"), "me/tuned"]) == 0
+    assert not any(path.startswith("training") for path in hub.files("me/tuned"))
+    merged = SpecMaskGITPipeline.from_pretrained("me/tuned")
+    assert ModelCard(merged.model_card).data.base_model == "me/base"
+    fused = tiny.load_lora_weights("me/tuned").fuse_lora()
+    torch.testing.assert_close(fused.transformer.state_dict(), merged.transformer.state_dict())
