@@ -7,9 +7,18 @@ nav:
   - Overview: index.md
   - Generating: generating.md
   - Editing: editing.md
+  - Notes:
+      - Instrument notes: notes.md
+      - Note inpainting: note-inpainting.md
+      - GANSynth: gansynth.md
   - Command line: cli.md
   - Audio files: audio.md
   - Models: models.md
-  - Training: training.md
-  - Benchmarks: benchmarks.md
+  - Training:
+      - Fine-tuning: finetuning.md
+      - Training: training.md
+      - Evaluation: evaluation.md
+      - The Hub: hub.md
+  - Performance: performance.md
+  - Quality: quality.md
   - Development: development.md

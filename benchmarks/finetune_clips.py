@@ -1,4 +1,4 @@
-"""Fine-tune on a dozen clips of two new sounds, and write the sets that docs/benchmarks.md scores.
+"""Fine-tune on a dozen clips of two new sounds, and write the sets that docs/quality.md scores.
 
 python benchmarks/finetune_clips.py runs/finetune [--lora]
 

@@ -1,4 +1,4 @@
-"""Write the sets of clips that docs/benchmarks.md scores, each as one subfolder for each ESC-10 class.
+"""Write the sets of clips that docs/quality.md scores, each as one subfolder for each ESC-10 class.
 
 python benchmarks/quality_clips.py runs/clips [--test-set esc10/test]
 """

@@ -1,4 +1,4 @@
-"""Accuracy, distance and copies of a folder with one subfolder for each class, as docs/benchmarks.md defines them.
+"""Accuracy, distance and copies of a folder with one subfolder for each class (see docs/quality.md).
 
 pip install --no-deps sead==0.2.1
 python benchmarks/score_clips.py FOLDER [--reference FOLDER] [--training FOLDER]
@@ -52,11 +52,11 @@ def read(folder: Path) -> list[Clip]:
     return [(label, samples.mean(1), rate) for label, samples, rate in files]
 
 
-def accuracy(clips: Iterable[Clip]) -> dict[str, float]:
-    """By class."""
+def accuracy(results: Iterable[tuple[str, np.ndarray]]) -> dict[str, float]:
+    """By class, from each clip's label and YAMNet's probabilities for its patches."""
     names, confusion = list(CLASSES), np.zeros((len(CLASSES),) * 2)
-    for label, samples, rate in clips:
-        heard = yamnet().classify(samples, rate)[0].mean(0)
+    for label, probabilities in results:
+        heard = probabilities.mean(0)
         confusion[
             names.index(label), np.argmax([max(heard[i] for i in ids) for ids in CLASSES.values()])
         ] += 1
@@ -90,7 +90,9 @@ def main() -> None:
     parser.add_argument("--training", type=Path)
     args = parser.parse_args()
     clips, report = read(args.folder), {}
-    if by_class := accuracy(clip for clip in clips if clip[0] in CLASSES):
+    if by_class := accuracy(
+        (label, yamnet().classify(*clip)[0]) for label, *clip in clips if label in CLASSES
+    ):
         report |= {"accuracy": np.mean(list(by_class.values()))}
     if args.reference:
         with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):

@@ -4,10 +4,11 @@ python examples/bundle_starter.py runs/starter src/maskaudio/starters/specmaskgi
 """
 
 import sys
+from pathlib import Path
 
 import torch
 
-from maskaudio import SpecMaskGITPipeline
+from maskaudio.pipelines import load_pipeline
 
 run, target = sys.argv[1:]
-SpecMaskGITPipeline.from_pretrained(run, dtype=torch.float16).save_pretrained(target)
+type(load_pipeline(Path(run))).from_pretrained(run, dtype=torch.float16).save_pretrained(target)

@@ -47,7 +47,10 @@ def render(font: Path, program: int, notes: list[tuple[int, int]], seconds: int)
         score, sound = Path(folder, "notes.mid"), Path(folder, "notes.wav")
         score.write_bytes(midi_file(program, notes, seconds))
         options = ["-niq", "-R", "0", "-C", "0", "-r", str(3 * RATE), "-O", "float", "-F", str(sound)]
-        subprocess.run(["fluidsynth", *options, "-o", "synth.dynamic-sample-loading=1", font.resolve(), score], check=True)
+        subprocess.run(
+            ["fluidsynth", *options, "-o", "synth.dynamic-sample-loading=1", font.resolve(), score],
+            check=True,
+        )
         samples = soxr.resample(soundfile.read(sound, dtype="float32")[0].mean(1), 3 * RATE, RATE)
     slots = samples[: len(notes) * (RATE // 4 + seconds * RATE)].reshape(len(notes), -1)[:, RATE // 4 :]
     return slots * np.minimum(1, np.arange(seconds * RATE)[::-1] / (0.1 * RATE))
@@ -66,9 +69,11 @@ def main() -> None:
         parser.error(f"this needs fluidsynth and {args.font}")
     notes = list(itertools.product(range(args.low, args.high + 1), args.velocities))
     examples: dict[str, dict[str, object]] = {"train": {}, "test": {}}
-    for family, program in [(family, program) for family in FAMILIES for program in FAMILIES[family]]:
+    for family, program in [(name, number) for name in FAMILIES for number in FAMILIES[name]]:
         split = "test" if program == FAMILIES[family][-1] else "train"
-        source = "electronic" if program in ELECTRONIC else "synthetic" if program in SYNTHETIC else "acoustic"
+        source = (
+            "electronic" if program in ELECTRONIC else "synthetic" if program in SYNTHETIC else "acoustic"
+        )
         (args.output / split / "audio").mkdir(parents=True, exist_ok=True)
         sounds = render(args.font, program, notes, args.seconds)
         for (pitch, velocity), samples in zip(notes, 0.9 * sounds / np.abs(sounds).max(), strict=True):

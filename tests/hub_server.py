@@ -1,4 +1,4 @@
-"""A small Hub on loopback: repositories, branches, commits, large files and tokens, over the real protocol."""
+"""A small Hub on loopback: repositories, branches, commits, large files and tokens."""
 
 import base64
 import hashlib

@@ -25,7 +25,7 @@ LAYERS = [
     "models",
     "audio",
 ]
-LAYERS += ["prompts", "storage", "limits", "errors"]
+LAYERS += ["pitches", "prompts", "storage", "limits", "errors"]
 
 
 def imported_modules(path):
@@ -51,8 +51,10 @@ def test_public_names():
     tasks = ["BandwidthExtension", "Continuation", "Inpaint", ""]
     names = [
         "AudioOutput",
+        "GANSynthPipeline",
         "InputError",
         "MaskAudioWarning",
+        "NoteInpaintingPipeline",
         *(f"SpecMaskGIT{task}Pipeline" for task in tasks),
         "finetune",
         "train",
@@ -71,7 +73,13 @@ def test_package_is_under_70_megabytes():
     assert sum(path.stat().st_size for path in SOURCE.rglob("*")) < 70e6
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/generating.md", "docs/editing.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("generating", "editing", "notes", "note-inpainting", "gansynth")),
+    ],
+)
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     soundfile.write("take.flac", noise(3, 44_100), 44_100)

@@ -11,6 +11,8 @@ from maskaudio.errors import InputError, MaskAudioWarning
 if TYPE_CHECKING:
     from maskaudio.pipelines import (
         AudioOutput,
+        GANSynthPipeline,
+        NoteInpaintingPipeline,
         SpecMaskGITBandwidthExtensionPipeline,
         SpecMaskGITContinuationPipeline,
         SpecMaskGITInpaintPipeline,
@@ -21,8 +23,10 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "AudioOutput",
+    "GANSynthPipeline",
     "InputError",
     "MaskAudioWarning",
+    "NoteInpaintingPipeline",
     "SpecMaskGITBandwidthExtensionPipeline",
     "SpecMaskGITContinuationPipeline",
     "SpecMaskGITInpaintPipeline",

@@ -1,6 +1,6 @@
 import sys
 
-from maskaudio.cli import main
+from maskaudio.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

@@ -14,6 +14,11 @@ def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
 
 
+def label_key(label: str) -> str:
+    """`Dog_Bark` and `dog bark` are one label."""
+    return tidy(label.replace("_", " ")).lower()
+
+
 def check_prompt(text: Any, name: str = "prompt") -> None:
     if not isinstance(text, str):
         raise InputError(f"{name} must be text or a list of texts, not {type(text).__name__}")

@@ -1,4 +1,4 @@
-"""Random weights in other projects' own classes, saved as they save them. `.ci/references.txt` lists those."""
+"""Random weights in other projects' own classes, which `.ci/references.txt` lists, saved their way."""
 
 import argparse
 import importlib.metadata

@@ -67,7 +67,8 @@ def test_a_new_sound_is_learnt_and_the_old_ones_are_kept(base, beeps, tmp_path):
 @pytest.mark.filterwarnings("ignore:.*far from what")
 def test_adapters_save_load_and_merge(base, beeps, tiny, tmp_path):
     arguments = [str(beeps), "--model", str(base), "--steps", "12", "--lora", "--lora-rank", "2"]
-    assert main(["finetune", *arguments, "-o", str(run := tmp_path / "run")]) == 0
+    run = tmp_path / "run"
+    assert main(["finetune", *arguments, "-o", str(run)]) == 0
     merged, pipe = (SpecMaskGITPipeline.from_pretrained(folder) for folder in (run, base))
     inputs = torch.zeros(1, 5, 12).long(), torch.ones(1, 5, 12).bool(), torch.ones(1, 16)
     plain, original = pipe.transformer(*inputs), sounds(pipe, "beep")

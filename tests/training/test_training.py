@@ -105,7 +105,12 @@ def test_a_tenth_of_conditions_are_dropped(tiny):
     objective, kept = MaskedObjective(tiny, None, MaskedOptions(text_share=1)), []
     tiny.transformer.register_forward_pre_hook(lambda _, args: kept.append(args[3]))
     embeds = torch.ones(1000, 16)
-    items = {"codes": torch.zeros(1000, 5, 1), "audio": embeds, "text": embeds}
+    items = {
+        "codes": torch.zeros(1000, 5, 1),
+        "audio": embeds,
+        "text": embeds,
+        "old": torch.zeros(1000).bool(),
+    }
     next(objective.losses((items, Draw((0,), 0, 1000, range(1000))), 0))
     assert kept[0].float().mean() == pytest.approx(0.9, abs=0.03)
 

@@ -55,6 +55,15 @@ def frame_spectra(padded: Tensor, mel: MelSettings) -> Tensor:
     return torch.fft.rfft(padded.unfold(-1, mel.n_fft, mel.hop_length) * window)
 
 
+def overlap_add(frames: Tensor, hop: int) -> Tensor:
+    """[batch, frames, size] to [batch, samples]."""
+    count, size = frames.shape[1:]
+    samples = frames.new_zeros(len(frames), count + (size - 1) // hop, hop)
+    for index, part in enumerate(frames.split(hop, dim=-1)):
+        samples[:, index : index + count, : part.shape[-1]] += part
+    return samples.flatten(1)[:, : (count - 1) * hop + size]
+
+
 def magnitude(spectra: Tensor, epsilon: float = 0.0) -> Tensor:
     """Faster than `abs`, which guards against an overflow that audio never reaches."""
     return torch.addcmul(spectra.real.square(), spectra.imag, spectra.imag).add_(epsilon).sqrt_()

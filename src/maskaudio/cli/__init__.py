@@ -1,5 +1,6 @@
 """The `maskaudio` command. Nothing here imports torch until the arguments have been checked."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -37,3 +38,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("stopped", "interrupted")
         return 130
     return 0
+
+
+def program() -> int:
+    """`main` as a whole process. Importing torch makes millions of objects that never die, and the garbage
+    collector would spend a second on them, then and at exit."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status

@@ -1,7 +1,6 @@
 """Each command: check the files, load a pipeline, and stream its sounds to disk."""
 
 import secrets
-import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,8 @@ from maskaudio.audio.reading import open_file
 from maskaudio.audio.recording import Recording
 from maskaudio.audio.writing import is_lossless
 from maskaudio.cli import model_commands
+from maskaudio.cli.note import note
+from maskaudio.cli.reporting import announce
 from maskaudio.cli.targets import Target, list_inputs, name_for_prompt, plan_targets
 from maskaudio.errors import InputError, warn
 from maskaudio.prompts import check_prompt, read_prompts
@@ -35,6 +36,7 @@ class _Runner:
             negative_prompt=self._args.negative_prompt,
             num_inference_steps=self._args.steps,
             guidance_scale=self._args.guidance,
+            fast=self._args.fast,
             generator=torch.Generator().manual_seed(seed),
             **arguments,
         )
@@ -44,17 +46,7 @@ class _Runner:
         label = f"{self._done}/{self._total}" if self._total > 1 else self._args.command
         self.pipeline.set_progress_bar_config(desc=label, disable=self._args.quiet, leave=False, unit="step")
         self.stream(seed, **arguments).save(target.audio)
-        report = f"{target.audio} (seed {seed}, {self.pipeline.precision} on {self.pipeline.device.type})"
-        encoding = sys.stdout.encoding or "utf-8"
-        print(report.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-        if target.plot is not None:
-            from maskaudio.audio.plot import plot_spectrograms
-
-            result = open_file(target.audio)
-            panels = (
-                [("before", before), ("after", result)] if before else [(arguments["prompt"] or "", result)]
-            )
-            plot_spectrograms(target.plot, panels)
+        announce(target.audio, seed, self.pipeline, target.plot, before, arguments["prompt"] or "")
 
 
 def generate(args: Namespace) -> None:
@@ -123,5 +115,6 @@ COMMANDS = {
     ),
     "continue": lambda args: _edit(args, "SpecMaskGITContinuationPipeline", duration=args.seconds),
     "vary": lambda args: _edit(args, "SpecMaskGITInpaintPipeline", strength=args.strength),
+    "note": note,
     **model_commands.COMMANDS,
 }

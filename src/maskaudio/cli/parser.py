@@ -17,11 +17,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -> argparse.ArgumentParser:
-    parser = commands.add_parser(name, help=summary, description=summary)
-    if edits:
-        parser.add_argument("input", help="an audio file, or a folder of them")
-        parser.add_argument("--prompt", help="what to draw (default: whatever the recording holds)")
+def _common_options(parser: argparse.ArgumentParser) -> Any:
+    """Returns the function that adds to the model's options."""
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", required=True, help="a file, whose suffix sets the format, or a folder/")
     add("--count", type=values.count, default=1, help="how many takes to make of each sound")
@@ -35,16 +32,44 @@ def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -
     add("--force", action="store_true", help="replace files that exist")
     add("--quiet", action="store_true", help="show no progress")
     add = parser.add_argument_group("model").add_argument
-    add("--model", default="specmaskgit", help=f"{MODEL_HELP} (default: %(default)s)")
     add(
         "--seed", type=values.whole_number, help="of the first take; each later take adds 1 (default: random)"
     )
+    add("--precision", default="auto", choices=("auto", "int8", "bfloat16", "float16", "float32"))
+    add("--device", default="auto", help="such as cpu, cuda or mps (default: the best there is)")
+    return add
+
+
+def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=summary, description=summary)
+    if edits:
+        parser.add_argument("input", help="an audio file, or a folder of them")
+        parser.add_argument("--prompt", help="what to draw (default: whatever the recording holds)")
+    add = _common_options(parser)
+    add("--model", default="specmaskgit", help=f"{MODEL_HELP} (default: %(default)s)")
     add("--negative-prompt", metavar="TEXT", help="what to steer away from")
     add("--steps", type=values.count, help="decoding steps (default: the model's)")
     add("--guidance", type=values.number, help="guidance scale; 1 turns it off (default: the model's)")
-    add("--precision", default="auto", choices=("auto", "int8", "bfloat16", "float16", "float32"))
-    add("--device", default="auto", help="such as cpu, cuda or mps (default: the best there is)")
+    add("--fast", action="store_true", help="fewer passes of the transformer, for a little quality")
     return parser
+
+
+def _note_command(commands: Any) -> None:
+    summary = "make an instrument's note, edit one, or export a range as an .sfz instrument"
+    parser = commands.add_parser("note", help=summary, description=summary)
+    parser.add_argument("--pitch", type=values.pitches, help="60, C4 or F#3; or a range, such as C3:C5")
+    parser.add_argument("--instrument", help="such as flute; an unknown one gets the model's list")
+    _common_options(parser)("--model", help=f"{MODEL_HELP} (default: notes, or gansynth for what needs it)")
+    add = parser.add_argument_group("note inpainting").add_argument
+    add("--input", metavar="FILE", help="a note to edit")
+    add("--span", type=values.span, metavar="START:END", help="the time to redraw (default: all)")
+    add("--band", type=values.band, metavar="LOW:HIGH", help="the band to redraw, in Hz (default: all)")
+    add("--level", choices=("top", "bottom"), help="bottom redraws only the detail (default: top)")
+    add("--erase", action="store_true", default=None, help="silence the region, rather than redraw it")
+    add("--top-p", type=values.number, help="lower is plainer (default: 0.8)")
+    add = parser.add_argument_group("GANSynth").add_argument
+    add("--source", help="such as acoustic, electronic or synthetic")
+    add("--velocity", type=values.count, help="1 to 127 (default: 100)")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -87,5 +112,6 @@ def build_parser() -> argparse.ArgumentParser:
         help="the share to redraw, 0 to 1 (default: %(default)s)",
     )
 
+    _note_command(commands)
     add_model_commands(commands)
     return parser

@@ -4,6 +4,9 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 
+from maskaudio.errors import InputError
+from maskaudio.pitches import parse_pitch
+
 _DECIMAL = r"(?:\d+[.,]?\d*|[.,]\d+)"
 Range = tuple[float | None, float | None]
 
@@ -43,6 +46,17 @@ def hertz(text: str) -> float:
     if not match[2] and re.fullmatch(r"\d{1,3}[.,]\d{3}", match[1]):
         raise ArgumentTypeError(f"{text!r} is ambiguous; write it with no thousands separator")
     return number(match[1]) * (1000 if match[2] else 1)
+
+
+def pitches(text: str) -> list[int]:
+    """`C4`, `60`, or a range such as `C3:C5`."""
+    try:
+        ends = [parse_pitch(part) for part in re.split(r":|(?<=\d)-", text, maxsplit=1)]
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from error
+    if ends[0] > ends[-1]:
+        raise ArgumentTypeError(f"{text!r} runs downwards; give the lower pitch first")
+    return list(range(ends[0], ends[-1] + 1))
 
 
 def _range(text: str, parse: Callable[[str], float], forms: str) -> Range:

@@ -12,10 +12,10 @@ import numpy as np
 from maskaudio.audio.resample import fit_length, resample
 from maskaudio.data.folder import Entry, report_skipped
 from maskaudio.data.order import Seed, item_rng, shuffled
-from maskaudio.data.tables import label_key
 from maskaudio.data.takes import Take, Takes
 from maskaudio.data.tape import lay_end_to_end, longest_pause
 from maskaudio.errors import InputError, check_number
+from maskaudio.prompts import label_key
 
 Clip = tuple[np.ndarray, str, str]  # mono samples, their label and a caption
 
@@ -145,8 +145,11 @@ class Rehearsing:
     def known_sounds(self) -> dict[str, list[str]]:
         return self.new.known_sounds()
 
+    def is_old(self, position: int) -> bool:
+        return int((position + 1) * self.share) > int(position * self.share)
+
     def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
         old_so_far = int(position * self.share)
-        if int((position + 1) * self.share) > old_so_far:
+        if self.is_old(position):
             return self.old.clip_at(old_so_far, (*seed, 1), length)
         return self.new.clip_at(position - old_so_far, seed, length)

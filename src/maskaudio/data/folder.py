@@ -8,9 +8,9 @@ from pathlib import Path
 
 from maskaudio.audio.reading import has_audio_suffix, open_file
 from maskaudio.audio.recording import Recording
-from maskaudio.data.tables import caption_of, label_key, read_table
+from maskaudio.data.tables import caption_of, read_table
 from maskaudio.errors import InputError, warn
-from maskaudio.prompts import tidy
+from maskaudio.prompts import label_key, tidy
 from maskaudio.storage import read_text
 
 METADATA = ("metadata.csv", "metadata.jsonl")

@@ -12,8 +12,9 @@ from tqdm.auto import tqdm
 from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.recording import Recording
 from maskaudio.data.folder import Entry
-from maskaudio.data.tables import as_text, caption_of, column_key, label_key
+from maskaudio.data.tables import as_text, caption_of, column_key
 from maskaudio.errors import InputError, import_extra
+from maskaudio.prompts import label_key
 from maskaudio.storage import atomic_file, read_text
 
 _FILES_PER_FOLDER = 1000

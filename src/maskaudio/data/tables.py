@@ -6,16 +6,11 @@ import json
 from pathlib import Path
 
 from maskaudio.errors import InputError
-from maskaudio.prompts import tidy
+from maskaudio.prompts import label_key, tidy
 from maskaudio.storage import read_text
 
 CAPTION_COLUMNS = ("caption", "text", "prompt", "description")
 Rows = list[tuple[int, dict[str, str]]]  # each with its line number
-
-
-def label_key(label: str) -> str:
-    """`Dog_Bark` and `dog bark` are one label."""
-    return tidy(label.replace("_", " ")).lower()
 
 
 def column_key(name: str) -> str:

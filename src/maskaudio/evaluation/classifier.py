@@ -44,7 +44,7 @@ def fit_and_predict(
     inputs: np.ndarray,
     seed: int = 0,
 ) -> np.ndarray:
-    """Train `build(width, classes)`, keep its best state on `validation`, and return its logits of `inputs`."""
+    """Train `build(width, classes)`, keep its best on `validation`, and return its logits of `inputs`."""
     x, y, held_x, held_y, wanted = (
         torch.tensor(a, dtype=torch.float32) for a in (*train, *validation, inputs)
     )

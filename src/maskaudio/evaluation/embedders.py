@@ -53,7 +53,7 @@ class VGGish(nn.Module):
 
 
 class Clap:
-    """One embedding for every ten seconds. `source` is a transformers CLAP's folder or id, or a conditioner."""
+    """One embedding for every ten seconds. `source` is a CLAP's folder or Hub id, or a conditioner."""
 
     def __init__(self, source: PathLike | Conditioner = "laion/clap-htsat-unfused") -> None:
         self.conditioner = source if isinstance(source, Conditioner) else ClapConditioner.from_clap(source)

@@ -73,7 +73,7 @@ def evaluate(
         reference: Real clips, for `frechet_distance`.
         embedder: `VGGish`, `Clap`, `YamNet`, or any function from mono samples and a rate to [rows, width].
         clap: Adds `clap_score`, the mean cosine of each clip to its caption, or else to its label.
-        with_logit_score: Adds DAG's `logit_score`, from a classifier that is trained on the reference's labels.
+        with_logit_score: Adds DAG's `logit_score`, from a classifier of the reference's labels.
     """
     if reference is None and (clap is None or with_logit_score):
         raise InputError("give a folder of reference clips; only the CLAP score needs none")
@@ -89,8 +89,8 @@ def evaluate(
         scores["frechet_distance"] = frechet_distance(made.moments, real.moments)
         if min(counts) < _ENOUGH_CLIPS:
             warn(
-                f"{counts[0]:,} and {counts[1]:,} clips are few: the distance is too high, and by more the fewer "
-                "they are, so compare it only between sets of the same sizes"
+                f"{counts[0]:,} and {counts[1]:,} clips are few: fewer clips give a higher distance, "
+                "so compare it only between sets of the same sizes"
             )
         if with_logit_score:
             scores |= _classifier_scores(made, real)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
+import torch
 from huggingface_hub.errors import StrictDataclassError
 from torch import nn
 from transformers import AutoConfig, AutoModel, PreTrainedConfig, PreTrainedModel
@@ -46,9 +47,20 @@ class NetworkConfig(PreTrainedConfig):
 
 
 class Network(PreTrainedModel):
+    derived: Any = None  # what `optimize` has made of the weights
+
+    def fused(self) -> Any:
+        """The network's faster form, if it has one and no gradient is wanted."""
+        if self.derived is None:
+            return None
+        if self.training or torch.is_grad_enabled():
+            self.derived.forget()  # a fused optimiser changes weights without a trace in their version
+            return None
+        return self.derived.current(self)
+
     def _init_weights(self, module: nn.Module) -> None:
         """Scale by fan-in: transformers' fixed deviation of 0.02 does not suit convolutions."""
-        if isinstance(module, nn.Linear | nn.Conv1d | nn.Conv2d | nn.ConvTranspose1d):
+        if isinstance(module, nn.Linear | nn.Conv1d | nn.Conv2d | nn.ConvTranspose1d | nn.ConvTranspose2d):
             init.kaiming_uniform_(module.weight, a=math.sqrt(5))
             if module.bias is not None:
                 init.zeros_(module.bias)

@@ -7,7 +7,7 @@ from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.audio.mel import MelSettings, frame_spectra, magnitude
+from maskaudio.audio.mel import frame_spectra, overlap_add
 from maskaudio.models.base import register
 from maskaudio.models.noise import batch_noise
 from maskaudio.models.tokenizer import MelConfig
@@ -20,15 +20,6 @@ class GriffinLimConfig(MelConfig):
 
     num_iterations: int = 32
     momentum: float | int = 0.9
-
-
-def _overlap_add(frames: Tensor, mel: MelSettings) -> Tensor:
-    """[batch, frames, n_fft] to [batch, samples]."""
-    count, hops = frames.shape[1], -(-mel.n_fft // mel.hop_length)
-    samples = frames.new_zeros(len(frames), count + hops - 1, mel.hop_length)
-    for index, part in enumerate(frames.split(mel.hop_length, dim=-1)):
-        samples[:, index : index + count, : part.shape[-1]] += part
-    return samples.flatten(1)[:, : (count - 1) * mel.hop_length + mel.n_fft]
 
 
 @register
@@ -58,25 +49,39 @@ class GriffinLimVocoder(Vocoder):
         noise = batch_noise((len(log_mel), length), generators).to(device)
         if known is not None:
             known = F.pad(known.float(), (mel.padding, mel.padding), value=torch.nan)
+        # Only the gains may be rough: float16 lacks their range, and samples need float32.
+        coarse = (
+            device.type == "cpu"
+            and torch.is_autocast_enabled("cpu")
+            and torch.get_autocast_dtype("cpu") == torch.bfloat16
+        )
         with torch.autocast(device.type, enabled=False):
-            samples = self._iterate(noise, log_mel.float().exp().mT, known)
+            samples = self._iterate(
+                noise, log_mel.float().exp().mT, known, torch.bfloat16 if coarse else torch.float32
+            )
         return samples[:, mel.padding : length - mel.padding]
 
-    def _iterate(self, samples: Tensor, target: Tensor, known: Tensor | None) -> Tensor:
+    def _iterate(self, samples: Tensor, target: Tensor, known: Tensor | None, dtype: torch.dtype) -> Tensor:
         mel = self.config.mel
         filters = mel.filters().to(samples.device)
-        filters = filters[:, : int(filters.any(0).nonzero().max()) + 1]  # nothing lies above fmax
-        spread = filters / filters.sum(0).clamp_min(1e-12)
+        bins = int(filters.any(0).nonzero().max()) + 1  # nothing lies above fmax
+        # One gain for the real part of each bin, and one for the imaginary.
+        spread = (filters / filters.sum(0).clamp_min(1e-12))[:, :bins].repeat_interleave(2, 1).to(dtype)
+        filters = filters[:, :bins].T.contiguous().to(dtype)
         window = torch.hann_window(mel.n_fft, device=samples.device)
-        envelope = _overlap_add(window.square().expand(1, target.shape[1], -1), mel).clamp_min(0.1)
+        envelope = overlap_add(window.square().expand(1, target.shape[1], -1), mel.hop_length).clamp_min(0.1)
         previous = samples
         for index in range(self.config.num_iterations):
             # Analysis is linear, so momentum on the samples is momentum on their spectra.
             guess = samples.lerp(previous, -self.config.momentum) if index > 1 else samples
             if known is not None and index:
                 guess = torch.where(known.isnan(), guess, known)
-            spectra = frame_spectra(guess, mel)[..., : filters.shape[1]]
-            gains = (target / (magnitude(spectra) @ filters.T).clamp_min(1e-12)) @ spread
-            frames = torch.fft.irfft(spectra * gains, mel.n_fft).mul_(window)
-            previous, samples = samples, _overlap_add(frames, mel) / envelope
+            spectra = frame_spectra(guess, mel)
+            parts = torch.view_as_real(spectra).flatten(2)
+            squares = parts[..., : 2 * bins] * parts[..., : 2 * bins]
+            current = (squares[..., ::2] + squares[..., 1::2]).sqrt_().to(dtype) @ filters
+            parts[..., : 2 * bins] *= (target / current.clamp_min(1e-12)).to(dtype) @ spread
+            parts[..., 2 * bins :] = 0
+            frames = torch.fft.irfft(spectra, mel.n_fft).mul_(window)
+            previous, samples = samples, overlap_add(frames, mel.hop_length) / envelope
         return samples

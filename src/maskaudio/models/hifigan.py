@@ -44,4 +44,5 @@ class HifiGanVocoder(NeuralVocoder):
         generators: Sequence[torch.Generator] | None = None,
         known: Tensor | None = None,
     ) -> Tensor:
-        return self.generator(log_mel.clamp_min(TRAINING_FLOOR).mT.to(self.dtype)).float()
+        log_mel, fused = log_mel.clamp_min(TRAINING_FLOOR), self.fused()
+        return fused(log_mel) if fused else self.generator(log_mel.mT.to(self.dtype)).float()

@@ -1,7 +1,5 @@
 """SpecMaskGIT's bidirectional transformer, which predicts the masked codes of a grid."""
 
-from typing import Any
-
 import torch
 from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
@@ -9,8 +7,8 @@ from torch.nn import functional as F
 from transformers import initialization as init
 
 from maskaudio.models.base import Network, NetworkConfig, register
-from maskaudio.models.layers import with_neighbours
-from maskaudio.models.vit import Block, rotary_angles
+from maskaudio.models.grid_layouts import CodePositions, ColumnPositions
+from maskaudio.models.vit import Block, Rotary, rotary_angles
 
 
 @strict
@@ -30,58 +28,6 @@ class SpecMaskGITTransformerConfig(NetworkConfig):
     dropout: float | int = 0.1
     conditional_mask: bool = True  # masked slots hold the condition, not the learned mask token
     column_code_dim: int | None = None  # when set, a column of codes this wide shares one position
-
-
-class CodePositions(nn.Module):
-    """The paper's layout: one position for each code, in time order, and MAGE's tied head."""
-
-    def __init__(self, config: SpecMaskGITTransformerConfig) -> None:
-        super().__init__()
-        width = config.hidden_size
-        self.rows = config.num_rows
-        self.codes = nn.Embedding(config.codebook_size, width)
-        self.positions = nn.Embedding(1 + config.num_rows * config.num_columns, width)
-        self.head = nn.Linear(width, width)
-        self.head_norm = nn.LayerNorm(width, eps=1e-6)
-        self.bias = nn.Parameter(torch.empty(config.codebook_size))
-
-    def lookup(self, codes: Tensor) -> Tensor:
-        return self.codes(codes)
-
-    def sequence(self, slots: Tensor, condition: Tensor) -> Tensor:
-        hidden = torch.cat([condition[:, None], slots.transpose(1, 2).flatten(1, 2)], dim=1)
-        return hidden + self.positions.weight[: hidden.shape[1]]
-
-    def logits(self, hidden: Tensor) -> Tensor:
-        features = self.head_norm(F.gelu(self.head(hidden)))
-        logits = F.linear(features, self.codes.weight.detach(), self.bias)
-        return logits.unflatten(1, (-1, self.rows)).transpose(1, 2)
-
-
-class ColumnPositions(nn.Module):
-    """The starter's layout: one position for each column, which makes short patches affordable."""
-
-    def __init__(self, config: SpecMaskGITTransformerConfig, code_dim: int) -> None:
-        super().__init__()
-        self.rows, self.size = config.num_rows, config.codebook_size
-        self.codes = nn.Embedding(self.rows * self.size, code_dim)
-        self.targets = nn.Embedding(self.rows * self.size, code_dim)
-        self.prefix = nn.Linear(code_dim, config.hidden_size)
-        self.fold = nn.Linear(3 * self.rows * code_dim, config.hidden_size)
-        self.head = nn.Linear(config.hidden_size, self.rows * code_dim)
-        self.bias = nn.Parameter(torch.empty(self.rows, 1, self.size))
-
-    def lookup(self, codes: Tensor) -> Tensor:
-        return self.codes(codes + self.size * torch.arange(self.rows, device=codes.device)[:, None])
-
-    def sequence(self, slots: Tensor, condition: Tensor) -> Tensor:
-        columns = self.fold(with_neighbours(slots.transpose(1, 2).flatten(2)))
-        return torch.cat([self.prefix(condition)[:, None], columns], dim=1)
-
-    def logits(self, hidden: Tensor) -> Tensor:
-        features = self.head(hidden).flatten(0, 1).unflatten(1, (self.rows, -1)).transpose(0, 1)
-        logits = torch.baddbmm(self.bias, features, self.targets.weight.unflatten(0, (self.rows, -1)).mT)
-        return logits.unflatten(1, (len(hidden), -1)).transpose(0, 1)
 
 
 @register
@@ -110,7 +56,12 @@ class SpecMaskGITTransformer(Network):
             super()._init_weights(module)
 
     def forward(
-        self, codes: Tensor, masked: Tensor, embeds: Tensor, conditioned: Tensor | None = None
+        self,
+        codes: Tensor,
+        masked: Tensor,
+        embeds: Tensor,
+        conditioned: Tensor | None = None,
+        wanted: Tensor | None = None,
     ) -> Tensor:
         """Return logits [batch, rows, columns, codebook].
 
@@ -119,35 +70,45 @@ class SpecMaskGITTransformer(Network):
             masked: bool, of the same shape.
             embeds: [batch, condition_dim].
             conditioned: bool [batch]. Where false, the learned mask token takes the condition's place.
+            wanted: bool [rows, columns]. If given, only these are worked out, as [batch, n, codebook].
         """
-        return self.grid.logits(
-            self.output_norm(self._hidden(codes, masked, embeds, conditioned, self.blocks))
-        )
+        hidden, blocks = self.embed(codes, masked, embeds, conditioned), list(self.fused() or self.blocks)
+        rotary, dtype = self.rotary(hidden), hidden.dtype
+        for block in blocks[:-1]:
+            hidden = block(hidden, rotary)
+        if wanted is not None and blocks and isinstance(self.grid, CodePositions):
+            rows, columns = wanted.nonzero().T
+            hidden = blocks[-1](hidden, rotary, 1 + columns * len(wanted) + rows)
+            return self.grid.project(self.output_norm(hidden.to(dtype)))
+        hidden = blocks[-1](hidden, rotary) if blocks else hidden
+        logits = self.grid.logits(self.output_norm(hidden[:, 1:].to(dtype)))
+        return logits if wanted is None else logits[:, wanted]
 
     def features(self, codes: Tensor, layer: int = -1) -> Tensor:
         """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""
         embeds = torch.zeros(len(codes), self.config.condition_dim, device=codes.device)
-        unconditioned, blocks = embeds[:, 0].bool(), self.blocks[: layer % (len(self.blocks) + 1)]
-        hidden = self._hidden(codes, torch.zeros_like(codes, dtype=torch.bool), embeds, unconditioned, blocks)
-        hidden = F.layer_norm(hidden.float(), hidden.shape[-1:])
-        return hidden.unflatten(1, (codes.shape[2], -1)).mean(2)
+        hidden = self.embed(codes, torch.zeros_like(codes, dtype=torch.bool), embeds, embeds[:, 0].bool())
+        rotary = self.rotary(hidden)
+        for block in (self.fused() or self.blocks)[: layer % (len(self.blocks) + 1)]:
+            hidden = block(hidden, rotary)
+        return (
+            F.layer_norm(hidden[:, 1:].float(), hidden.shape[-1:]).unflatten(1, (codes.shape[2], -1)).mean(2)
+        )
 
-    def _hidden(
-        self, codes: Tensor, masked: Tensor, embeds: Tensor, conditioned: Tensor | None, blocks: Any
-    ) -> Tensor:
-        condition = self.condition(embeds.to(self.dtype))
+    def rotary(self, hidden: Tensor) -> Rotary:
+        if isinstance(self.grid, CodePositions):
+            return None
+        return rotary_angles(
+            hidden.shape[1], hidden.shape[2] // self.config.num_attention_heads, hidden.device, hidden.dtype
+        )
+
+    def embed(self, codes: Tensor, masked: Tensor, embeds: Tensor, conditioned: Tensor | None) -> Tensor:
+        """The first block's input: the condition, and then the grid."""
+        condition = self.condition(embeds.to(self.mask_token.weight.dtype))
         precision = condition.dtype  # autocast's, which the residual stream then keeps
         mask_token = self.mask_token.weight.to(precision)
         if conditioned is not None:
             condition = torch.where(conditioned[:, None], condition, mask_token)
         filler = condition[:, None, None] if self.config.conditional_mask else mask_token
         slots = torch.where(masked[..., None], filler, self.grid.lookup(codes).to(precision))
-        hidden = self.input_norm(self.grid.sequence(slots, condition)).to(precision)
-        rotary = None
-        if isinstance(self.grid, ColumnPositions):
-            rotary = rotary_angles(
-                hidden.shape[1], hidden.shape[2] // self.config.num_attention_heads, hidden
-            )
-        for block in blocks:
-            hidden = block(hidden, rotary)
-        return hidden[:, 1:]
+        return self.input_norm(self.grid.sequence(slots, condition)).to(precision)

@@ -1,23 +1,55 @@
 """The Vision Transformer's pre-norm block."""
 
+from functools import lru_cache
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
+Rotary = tuple[Tensor, Tensor] | None
 
-def rotary_angles(length: int, head_size: int, like: Tensor) -> tuple[Tensor, Tensor]:
+
+@lru_cache(maxsize=8)
+@torch.inference_mode(False)
+def rotary_angles(
+    length: int, head_size: int, device: torch.device, dtype: torch.dtype
+) -> tuple[Tensor, Tensor]:
     """Cosines and signed sines [length, head_size] of rotary position embeddings."""
-    rates = 1000.0 ** -torch.linspace(0, 1, head_size // 2, device=like.device)
-    angles = torch.arange(length, device=like.device)[:, None] * rates
-    cos, sin = angles.cos().to(like.dtype), angles.sin().to(like.dtype)
+    rates = 1000.0 ** -torch.linspace(0, 1, head_size // 2, device=device)
+    angles = torch.arange(length, device=device)[:, None] * rates
+    cos, sin = angles.cos().to(dtype), angles.sin().to(dtype)
     return torch.cat([cos, cos], -1), torch.cat([-sin, sin], -1)
 
 
-def attend(query: Tensor, key: Tensor, value: Tensor) -> Tensor:
-    if query.dtype == torch.bfloat16 and query.device.type == "cpu":
-        # Over a few hundred positions, this is two to three times as fast as the fused kernel.
-        return (query * query.shape[-1] ** -0.5 @ key.contiguous().mT).softmax(-1) @ value
-    return F.scaled_dot_product_attention(query, key, value)
+def attend(
+    query: Tensor, key: Tensor, value: Tensor, visible: Tensor | None = None, scale: float | None = None
+) -> Tensor:
+    """Over [batch, heads, length, size]. `visible` is bool [queries, keys]."""
+    if query.dtype != torch.bfloat16 or query.device.type != "cpu":
+        return F.scaled_dot_product_attention(query, key, value, visible, scale=scale)
+    # Over a few hundred positions, this is two to three times as fast as the fused kernel.
+    scale = scale or query.shape[-1] ** -0.5
+    scores = (query if scale == 1 else query * scale) @ key.contiguous().mT
+    return (scores if visible is None else scores + torch.where(visible, 0, -torch.inf).to(scores)).softmax(
+        -1
+    ) @ value
+
+
+def self_attention(
+    qkv: Tensor, heads: int, rotary: Rotary, keep: Tensor | None, scale: float | None = None
+) -> Tensor:
+    """[batch, length, 3 * width] to [batch, length, width], or to just the positions `keep`."""
+    parts = qkv.unflatten(-1, (3, heads, -1)).permute(2, 0, 3, 1, 4)
+    if rotary is None:
+        query, key, value = parts.contiguous()
+    else:
+        both, value = parts[:2].contiguous(), parts[2]
+        query, key = torch.addcmul(both * rotary[0], both.roll(both.shape[-1] // 2, -1), rotary[1])
+    return (
+        attend(query if keep is None else query[:, :, keep], key, value, scale=scale)
+        .transpose(1, 2)
+        .flatten(2)
+    )
 
 
 class Block(nn.Module):
@@ -32,13 +64,9 @@ class Block(nn.Module):
         self.mlp_out = nn.Linear(inner, width)
         self.dropout = nn.Dropout(dropout)
 
-    def forward(self, hidden: Tensor, rotary: tuple[Tensor, Tensor] | None = None) -> Tensor:
-        """[batch, length, width] to the same."""
-        qkv = self.qkv(self.attention_norm(hidden)).unflatten(-1, (3, self.heads, -1))
-        query, key, value = (part.transpose(1, 2) for part in qkv.unbind(2))
-        if rotary is not None:
-            cos, sin = rotary
-            query, key = (x * cos + x.roll(x.shape[-1] // 2, -1) * sin for x in (query, key))
-        attended = attend(query, key, value).transpose(1, 2).flatten(2)
+    def forward(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
+        """[batch, length, width] to the same, or to just the positions `keep`."""
+        attended = self_attention(self.qkv(self.attention_norm(hidden)), self.heads, rotary, keep)
+        hidden = hidden if keep is None else hidden[:, keep]
         hidden = hidden + self.dropout(self.attention_out(attended))
         return hidden + self.dropout(self.mlp_out(F.gelu(self.mlp_in(self.mlp_norm(hidden)))))

@@ -95,7 +95,7 @@ class WaveDiscriminator(Network):
         self.critics: Any = nn.ModuleList(
             Critic(make(config.channels), kernel, config.slicing) for make, kernel in shapes
         )
-        for index, critic in enumerate(self.critics):
+        for index, critic in enumerate(list[Any](self.critics)):
             norm = spectral_norm if config.scales and index == len(config.periods) else weight_norm
             for layer in [*critic.layers] if config.slicing else [*critic.layers, critic.last]:
                 norm(layer)

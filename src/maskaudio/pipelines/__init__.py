@@ -5,6 +5,8 @@ from typing import Any
 
 from maskaudio.errors import InputError
 from maskaudio.pipelines.checkpoint import read_index
+from maskaudio.pipelines.notes.gansynth import GANSynthPipeline
+from maskaudio.pipelines.notes.inpainting import NoteInpaintingPipeline
 from maskaudio.pipelines.output import AudioOutput
 from maskaudio.pipelines.specmaskgit.bandwidth import SpecMaskGITBandwidthExtensionPipeline
 from maskaudio.pipelines.specmaskgit.continuation import SpecMaskGITContinuationPipeline
@@ -13,6 +15,8 @@ from maskaudio.pipelines.specmaskgit.inpainting import SpecMaskGITInpaintPipelin
 
 __all__ = [
     "AudioOutput",
+    "GANSynthPipeline",
+    "NoteInpaintingPipeline",
     "SpecMaskGITBandwidthExtensionPipeline",
     "SpecMaskGITContinuationPipeline",
     "SpecMaskGITInpaintPipeline",

@@ -131,13 +131,14 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
     def _networks(self) -> list[torch.nn.Module]:
         return [component for component in self.components.values() if isinstance(component, torch.nn.Module)]
 
-    def optimize(self, precision: str = "auto") -> Self:
+    def optimize(self, precision: str = "auto", compile: bool = False) -> Self:
         """Switch to the fastest arithmetic that the current device has, in place.
 
         `precision` may also be "int8", "bfloat16", "float16" or "float32". The weights stay as they
         are, so saving and training see full precision, and "float32" undoes it all.
+        `compile` puts the transformer's blocks through `torch.compile`, which is meant for CUDA.
         """
-        set_precision(self._networks(), precision, self._execution_device)
+        set_precision(self._networks(), precision, self._execution_device, compile)
         return self
 
     @property

@@ -23,7 +23,8 @@ def new_card(pipeline_class: type, sections: dict[str, str], **metadata: Any) ->
     name = pipeline_class.__name__
     tags = ["audio", name.removesuffix("Pipeline").lower()]
     data = ModelCardData(library_name="maskaudio", pipeline_tag="text-to-audio", tags=tags, **metadata)
-    usage = f"```python\nfrom maskaudio import {name}\n\npipe = {name}.from_pretrained(FOLDER_OR_HUB_ID).optimize()\n```"
+    usage = f"```python\nfrom maskaudio import {name}\n\n"
+    usage += f"pipe = {name}.from_pretrained(FOLDER_OR_HUB_ID).optimize()\n```"
     body = "".join(f"\n## {title}\n\n{text}\n" for title, text in sections.items())
     return ModelCard(f"---\n{data.to_yaml()}\n---\n\n# A maskaudio model\n\n{usage}\n{body}")
 
@@ -40,7 +41,7 @@ def describe(pipeline: Any) -> str:
     return str(new_card(type(pipeline), {"Components": table, "Data": unknown}, license="unknown"))
 
 
-def with_scores(card: ModelCard, dataset: str, scores: dict[str, float]) -> ModelCard:
+def with_scores(card: Any, dataset: str, scores: dict[str, float]) -> ModelCard:
     """Add scores to the metadata, from which the Hub shows them. They replace their like for that data."""
     results = [
         r for r in card.data.eval_results or [] if r.dataset_name != dataset or r.metric_type not in scores

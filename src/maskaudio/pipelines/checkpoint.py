@@ -32,6 +32,7 @@ INDEX = "model_index.json"
 LIBRARY = "maskaudio"
 STARTERS = Path(__file__).parent.parent / "starters"
 ADAPTER_FOLDER = "adapter"
+_LARGE = 50_000_000  # parameters
 _SCHEDULERS = {"MaskGITScheduler": MaskGITScheduler}
 
 
@@ -115,8 +116,10 @@ def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.flo
         raise InputError(f"cannot load {folder}: {str(error).splitlines()[0]}") from error
     if report["missing_keys"]:
         raise InputError(f"{folder} lacks weights, among them {min(report['missing_keys'])}")
-    for tensor in [*model.parameters(), *model.buffers()]:
-        tensor.data = tensor.data.clone()  # views of the file are unaligned, which changes how sums round
+    # Views of the file are unaligned, which changes how sums round. A large model keeps them, to load in
+    # half the memory.
+    for tensor in [*model.parameters(), *model.buffers()] if model.num_parameters() < _LARGE else []:
+        tensor.data = tensor.data.clone()
     return model
 
 

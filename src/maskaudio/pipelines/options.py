@@ -21,6 +21,7 @@ class CallOptions:
     callback_on_step_end_tensor_inputs: Sequence[str] = ("latents",)
     output_type: str = "np"
     return_dict: bool = True
+    fast: bool = False  # the checkpoint's quicker, rougher sampling
 
     @classmethod
     def parse(cls, arguments: dict[str, Any], output_types: Sequence[str], tensors: Sequence[str]) -> Self:

@@ -76,8 +76,12 @@ class AudioOutput(BaseOutput):
         return paths
 
 
-def collect(streams: Sequence[AudioStream], as_tensors: bool) -> AudioOutput:
-    """Run streams to their ends, straight into the arrays that are returned."""
+def collect(
+    streams: Sequence[AudioStream], output_type: str, kind: type[AudioOutput] = AudioOutput, **extra: Any
+) -> AudioOutput:
+    """Run streams to their ends, straight into the arrays that are returned, unless streams are wanted."""
+    if output_type == "stream":
+        return kind(list(streams), [stream.sampling_rate for stream in streams], **extra)
     audios: Any
     if len({stream.shape for stream in streams}) == 1:
         audios = np.empty((len(streams), *streams[0].shape), np.float32)
@@ -85,11 +89,11 @@ def collect(streams: Sequence[AudioStream], as_tensors: bool) -> AudioOutput:
         audios = [np.empty(stream.shape, np.float32) for stream in streams]
     for stream, samples in zip(streams, audios, strict=True):
         stream._fill(samples)
-    if as_tensors:
+    if output_type == "pt":
         audios = (
             [torch.from_numpy(x) for x in audios] if isinstance(audios, list) else torch.from_numpy(audios)
         )
     rates = [stream.sampling_rate for stream in streams]
-    output = AudioOutput(audios, rates[0] if len(set(rates)) == 1 else rates)
+    output = kind(audios, rates[0] if len(set(rates)) == 1 else rates, **extra)
     output._subtypes = [stream._subtype for stream in streams]
     return output

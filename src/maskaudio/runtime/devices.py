@@ -1,8 +1,17 @@
 """What this machine can run quickly."""
 
+import os
+
 import torch
 
 from maskaudio.errors import InputError
+
+# What is left of the instructions below when oneDNN is told to use no more than these.
+_UNDER_CAP: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("SSE41", "AVX", "AVX2", "AVX512_CORE"), ()),
+    **dict.fromkeys(("AVX2_VNNI", "AVX2_VNNI_2"), ("avx_vnni",)),
+    "AVX512_CORE_VNNI": ("avx512_vnni",),
+}
 
 
 def pick_device(name: str = "auto") -> torch.device:
@@ -17,6 +26,8 @@ def pick_device(name: str = "auto") -> torch.device:
 
 def _cpu_has(*features: str) -> bool:
     capabilities = torch.cpu.get_capabilities()
+    cap = (os.environ.get("ONEDNN_MAX_CPU_ISA") or os.environ.get("DNNL_MAX_CPU_ISA") or "").upper()
+    features = tuple(name for name in features if name in _UNDER_CAP.get(cap, features))
     return torch.backends.mkldnn.is_available() and any(capabilities.get(name) for name in features)
 
 
@@ -28,3 +39,8 @@ def cpu_has_int8() -> bool:
 def cpu_has_bfloat16() -> bool:
     """Without these instructions, bfloat16 is emulated, and slower than float32."""
     return _cpu_has("avx512_bf16", "amx_bf16", "bf16")
+
+
+def cpu_float_type() -> torch.dtype:
+    """The faster of bfloat16 and float32."""
+    return torch.bfloat16 if cpu_has_bfloat16() else torch.float32

@@ -1,31 +1,21 @@
-"""Linear layers that multiply in 8 bits on a CPU, through oneDNN's prepacked kernel."""
+"""8-bit linear layers for networks that have no fused form, such as CLAP."""
 
-from functools import cache
 from typing import Any
 
 import torch
 from torch import Tensor, nn
-from torch.nn import functional as F
 
+from maskaudio.runtime import onednn
+from maskaudio.runtime.onednn import kernel_works
+
+__all__ = ["kernel_works", "use_int8"]
 MIN_WEIGHTS = 2**19  # in a smaller layer, quantising the input costs what the product saves
 
 
-def _pack(weight: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    """Symmetric, with one scale for each output."""
-    weight = weight.detach().float()
-    scales = weight.abs().amax(1).clamp_min(1e-12) / 127
-    packed = torch.ops.onednn.qlinear_prepack((weight / scales[:, None]).round().to(torch.int8), None)
-    return packed, scales, torch.zeros(len(scales), dtype=torch.long)
-
-
-def _multiply(inputs: Tensor, packed: tuple[Tensor, Tensor, Tensor], bias: Tensor | None) -> Tensor:
+def _multiply(inputs: Tensor, packed: onednn.Linear, bias: Tensor | None) -> Tensor:
     """Each row of [n, inputs] has its own scale, so that one outlier does not coarsen the rest."""
-    # 126, not 127: bfloat16 may round the largest value up.
-    scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(126)
-    steps = (inputs / scales).round_().to(torch.int8).view(torch.uint8).bitwise_xor_(128)
-    products = torch.ops.onednn.qlinear_pointwise(
-        steps, 1.0, 128, *packed, None, 1.0, 0, inputs.dtype, "none", [], ""
-    )
+    scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(127)
+    products = packed(onednn.to_bytes(inputs / scales), inputs.dtype)
     if bias is None:
         return products.mul_(scales)
     return torch.addcmul(bias.to(inputs.dtype), products, scales, out=products)
@@ -34,12 +24,12 @@ def _multiply(inputs: Tensor, packed: tuple[Tensor, Tensor, Tensor], bias: Tenso
 class Int8Linear(nn.Linear):
     """Keeps its float weights: they are what is saved, and what runs whenever gradients are on."""
 
-    _packed: tuple[Any, tuple[Tensor, Tensor, Tensor]] | None = None
+    _packed: tuple[Any, onednn.Linear] | None = None
 
-    def packed(self) -> tuple[Tensor, Tensor, Tensor]:
+    def packed(self) -> onednn.Linear:
         key = self.weight.data_ptr(), None if self.weight.is_inference() else self.weight._version
         if self._packed is None or self._packed[0] != key:
-            self._packed = key, _pack(self.weight)
+            self._packed = key, onednn.Linear(self.weight)
         return self._packed[1]
 
     def forward(self, input: Tensor) -> Tensor:
@@ -54,16 +44,6 @@ class Int8Linear(nn.Linear):
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_packed": None}  # packed tensors cannot be copied
-
-
-@cache
-def kernel_works() -> bool:
-    """The kernel is private to PyTorch, so try it, on values that would overflow a narrow accumulator."""
-    weight = torch.ones(16, 64)
-    try:
-        return torch.allclose(_multiply(weight, _pack(weight), None), F.linear(weight, weight), rtol=0.01)
-    except (AttributeError, RuntimeError):
-        return False
 
 
 def use_int8(network: nn.Module, enabled: bool) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import torch
 from torch import nn
 
 from maskaudio.errors import InputError, check_choice
-from maskaudio.runtime import devices, int8
+from maskaudio.models import SpecMaskGITTransformer
+from maskaudio.runtime import devices, fast, int8
 
 PRECISIONS = ("auto", "int8", "bfloat16", "float16", "float32")
 _ATTRIBUTE = "_maskaudio_precision"  # on the network, since pipelines share their networks
@@ -25,14 +27,24 @@ def best_precision(device: torch.device) -> str:
     return "bfloat16" if device.type == "cpu" and devices.cpu_has_bfloat16() else "float32"
 
 
-def set_precision(networks: Sequence[nn.Module], precision: str, device: torch.device) -> None:
+def set_precision(
+    networks: Sequence[Any], precision: str, device: torch.device, compile: bool = False
+) -> None:
     check_choice("precision", precision, PRECISIONS)
     if precision == "auto":
         precision = best_precision(device)
+    if compile and precision == "int8":
+        raise InputError("the int8 path is not compiled; choose a float precision, such as 'bfloat16'")
     if precision == "int8" and not _has_int8(device):
         raise InputError("int8 needs a CPU with VNNI or AMX instructions; use the precision 'auto'")
     for network in networks:
-        int8.use_int8(network, precision == "int8")
+        build = fast.INT8_BUILDERS.get(type(network)) if precision == "int8" else None
+        int8.use_int8(network, precision == "int8" and build is None)
+        if compile and isinstance(network, SpecMaskGITTransformer):
+            build = fast.compiled_blocks
+        network.derived = None if precision == "float32" and build is None else fast.Derived(build)
+        if build:
+            network.derived.current(network)
         setattr(network, _ATTRIBUTE, precision)
 
 
@@ -41,12 +53,14 @@ def precision_of(network: nn.Module) -> str:
 
 
 @contextmanager
-def inference(network: nn.Module, device: torch.device) -> Iterator[None]:
+def inference(network: nn.Module, device: torch.device, full_precision: bool = False) -> Iterator[None]:
     """Run `network` without gradients or dropout, even in the middle of training, in its chosen precision."""
-    precision, training = precision_of(network), network.training
+    precision, training = "float32" if full_precision else precision_of(network), network.training
     if precision == "int8":  # for all but the int8 layers
         precision = "bfloat16" if device.type == "cpu" and devices.cpu_has_bfloat16() else "float32"
     dtype = None if precision == "float32" else getattr(torch, precision)
+    if dtype is not None and (stored := next(network.parameters()).dtype).itemsize == 2:
+        dtype = stored  # the two 16-bit types do not mix
     try:
         if training:
             network.eval()

@@ -11,6 +11,8 @@ from torch import Tensor
 
 from maskaudio.errors import check_choice, check_count, check_number
 
+_FAST = {"num_inference_steps": 8, "guidance_interval": 4}
+
 
 def masked_after(initial: int, current: int, step: int, steps: int) -> int:
     """How many codes are masked after `step`, of `initial` at the start and `current` now."""
@@ -42,6 +44,8 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         gumbel_temperature: Noise on the confidence that decides what is masked again. It falls to 0.
         temperature: Divides the logits before a code is drawn.
         bandwidth_extension: Other values of these for that task, where the kept band leaves less to choose.
+        guidance_interval: Above 1, steps between guided ones reuse the last difference of the two branches.
+        fast: Other values of these for `fast=True`, in place of 8 steps with an interval of 4.
     """
 
     @register_to_config
@@ -53,12 +57,19 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         gumbel_temperature: float = 1.5,
         temperature: float = 1.0,
         bandwidth_extension: dict[str, Any] | None = None,
+        guidance_interval: int = 1,
+        fast: dict[str, Any] | None = None,
     ) -> None:
+        check_count("guidance_interval", guidance_interval)
         check_count("num_inference_steps", num_inference_steps)
         check_number("guidance_scale", guidance_scale)
         check_choice("guidance_schedule", guidance_schedule, ("linear", "constant"))
         check_number("gumbel_temperature", gumbel_temperature)
         check_number("temperature", temperature, low=1e-3)
+
+    def hurried(self) -> "MaskGITScheduler":
+        """The scheduler of `fast=True`."""
+        return self.from_config(self.config, **self.config.fast or _FAST)
 
     def guidance_at(self, scale: float, step: int, steps: int) -> float:
         """The weight t in `unconditional + t * (conditional - unconditional)`."""
@@ -80,16 +91,17 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
     ) -> tuple[Tensor, Tensor]:
         """Return new codes and a new mask, both [batch, rows, columns].
 
+        `logits` is [batch, rows, columns, codebook], or only its rows under the mask, as [n, codebook].
         Each item follows its own schedule from its `initial` masked count, with its own CPU generator.
         Codes that are masked again keep their draw, so the grid can be decoded after any step.
         """
         codes, still_masked = codes.clone(), torch.zeros_like(masked)
         noise_level = self.config.gumbel_temperature * (1 - (step + 1) / steps)
-        for item, generator in enumerate(generators):
-            where = masked[item]
-            count = int(where.sum())
+        parts = (logits if logits.ndim == 2 else logits[masked]).split(masked.flatten(1).sum(1).tolist())
+        for item, (generator, part) in enumerate(zip(generators, parts, strict=True)):
+            where, count = masked[item], len(part)
             uniform = torch.rand(2, count, generator=generator).to(logits.device)
-            drawn, log_p = draw(logits[item][where].float() / self.config.temperature, uniform[0])
+            drawn, log_p = draw(part.float() / self.config.temperature, uniform[0])
             ranks = (log_p + noise_level * gumbel(uniform[1])).argsort(stable=True).argsort()
             codes[item][where] = drawn
             still_masked[item][where] = ranks < masked_after(initial[item], count, step, steps)

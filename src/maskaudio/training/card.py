@@ -19,7 +19,7 @@ _MOST_LABELS = 50
 def _inherited(base_card: str) -> tuple[str | None, str]:
     """The licence and the credit of the model that a run starts from."""
     try:
-        licence = ModelCard(base_card, ignore_metadata_errors=True).data.license if base_card else None
+        licence = ModelCard(base_card, ignore_metadata_errors=True).data.get("license") if base_card else None
     except (ValueError, yaml.YAMLError):
         licence = None
     credit = re.search(r"^## Credit\n(.*?)(?=^## |\Z)", base_card, re.DOTALL | re.MULTILINE)

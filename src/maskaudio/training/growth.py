@@ -8,7 +8,7 @@ from torch import Tensor
 
 from maskaudio.errors import InputError
 from maskaudio.models import PatchTokenizer
-from maskaudio.models.transformer import ColumnPositions
+from maskaudio.models.grid_layouts import ColumnPositions
 
 _UNUSED = 10.0  # far from every mel, so that no patch chooses a code until it is trained
 _RARE = 30.0  # taken off a code's bias likewise

@@ -11,7 +11,7 @@ from maskaudio.pipelines import SpecMaskGITPipeline
 from maskaudio.runtime.devices import pick_device
 from maskaudio.training.recipe import Recipe
 
-_GUIDANCE = 1.5  # low, since the tuned model's own guidance comes on top of what these clips hold
+_STEPS = 8  # rough clips will do, since they are only what teacher and learner are compared on
 
 
 def rehearsal_clips(recipe: Recipe, new: ClipSource, folder: Path) -> ClipSource | None:
@@ -33,6 +33,6 @@ def rehearsal_clips(recipe: Recipe, new: ClipSource, folder: Path) -> ClipSource
         if not entries[-1].path.exists():
             generator = torch.Generator().manual_seed(recipe.seed * recipe.rehearsal_clips + index)
             prompt = wordings[turn % len(wordings)] or None
-            base(prompt, guidance_scale=_GUIDANCE, generator=generator).save(entries[-1].path)
+            base(prompt, num_inference_steps=_STEPS, generator=generator).save(entries[-1].path)
     augmentation = Augmentation(speed=0.05, gain_db=recipe.augmentation.gain_db, tilt=0.3)
     return ClipSource(entries, new.rate, augmentation, sounds, balanced=True)

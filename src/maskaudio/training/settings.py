@@ -19,9 +19,7 @@ class _Loader(yaml.SafeLoader):
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.value in seen:  # YAML would take the last in silence
-                warn(
-                    f"line {key.start_mark.line + 1} of the recipe sets {key.value} again, and that value wins"
-                )
+                warn(f"line {key.start_mark.line + 1} of the recipe sets {key.value} again, and wins")
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 

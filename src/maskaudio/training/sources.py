@@ -11,8 +11,8 @@ from maskaudio.audio.reading import find_audio_files
 from maskaudio.data.clips import ClipSource
 from maskaudio.data.folder import Entry, label_from_path, list_entries
 from maskaudio.data.rows import dataset_entries
-from maskaudio.data.tables import label_key
 from maskaudio.errors import InputError
+from maskaudio.prompts import label_key
 from maskaudio.training.recipe import Recipe
 from maskaudio.training.state import read_header
 

@@ -52,7 +52,7 @@ class SpecMaskGITBase(AudioPipeline):
 
     `prompt_embeds`, `negative_prompt`, `negative_prompt_embeds`, `num_inference_steps`, `guidance_scale`,
     `num_waveforms_per_prompt`, `generator`, `callback_on_step_end`, `callback_on_step_end_tensor_inputs`,
-    `output_type` and `return_dict`.
+    `output_type` and `return_dict`. `fast=True` trades a little quality for speed.
     """
 
     starter = "specmaskgit"
@@ -145,12 +145,7 @@ class SpecMaskGITBase(AudioPipeline):
         return Sampler(self, self._task_scheduler(), options), jobs
 
     def _finish(self, sampler: Sampler, streams: Sequence[AudioStream]) -> Any:
-        options = sampler.options
-        if options.output_type == "stream":
-            return self._return(
-                sampler, AudioOutput(list(streams), [stream.sampling_rate for stream in streams])
-            )
-        return self._return(sampler, collect(streams, as_tensors=options.output_type == "pt"))
+        return self._return(sampler, collect(streams, sampler.options.output_type))
 
     def _return(self, sampler: Sampler, output: AudioOutput) -> Any:
         self.maybe_free_model_hooks()

@@ -37,11 +37,12 @@ def starter() -> dict[str, Any]:
         "scheduler": MaskGITScheduler(
             guidance_scale=3.0,
             guidance_schedule="constant",
+            guidance_interval=2,
             gumbel_temperature=12.0,
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
         ),
-        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig()),
+        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(num_iterations=12, momentum=0.95)),
         "conditioner": models.SmallConditioner(models.SmallConditionerConfig()),
     }
 

@@ -9,6 +9,7 @@ from torch import Tensor
 from maskaudio.audio.mel import MelSettings
 from maskaudio.pipelines.options import CallOptions
 from maskaudio.pipelines.specmaskgit.conditions import Item
+from maskaudio.pipelines.specmaskgit.guidance import Guide
 from maskaudio.runtime.precision import inference
 from maskaudio.schedulers import MaskGITScheduler
 
@@ -20,6 +21,7 @@ class Sampler:
     """
 
     def __init__(self, pipeline: Any, scheduler: MaskGITScheduler, options: CallOptions) -> None:
+        scheduler = scheduler.hurried() if options.fast else scheduler
         self.pipeline, self.scheduler, self.options = pipeline, scheduler, options
         defaults, config = scheduler.config, pipeline.transformer.config
         self.steps: int = options.num_inference_steps or defaults.num_inference_steps
@@ -31,7 +33,6 @@ class Sampler:
         self.patch: tuple[int, int] = pipeline.tokenizer.patch_size
         self.grid: tuple[int, int] = (config.num_rows, config.num_columns)
         self.frames = config.num_columns * self.patch[1]
-        self._blank = torch.zeros(config.condition_dim)
 
     def unmask(self, codes: Tensor, masked: Tensor, items: Sequence[Item], bar: Any) -> Tensor:
         """Draw the masked codes of [batch, rows, columns]."""
@@ -42,13 +43,21 @@ class Sampler:
         pipeline, options = self.pipeline, self.options
         codes, masked = codes.to(self.device), masked.to(self.device)
         initial, generators = masked.flatten(1).sum(1).tolist(), [item.generator for item in items]
+        size, interval = (
+            1 if self.device.type == "cpu" else len(items),
+            self.scheduler.config.guidance_interval,
+        )
+        guides = [
+            Guide(pipeline.transformer, items[i : i + size], interval) for i in range(0, len(items), size)
+        ]
+        # Our scheduler needs only the masked codes' logits. Someone else's `step` gets the whole grid's.
+        is_ours = getattr(self.scheduler.step, "__func__", None) is MaskGITScheduler.step
         for step in range(self.steps if any(initial) else 0):
             scale = self.scheduler.guidance_at(self.scale, step, self.steps)
-            if self.device.type == "cpu":
-                parts = zip(codes.split(1), masked.split(1), ([item] for item in items), strict=True)
-                logits = torch.cat([self._guided_logits(*part, scale) for part in parts])
-            else:
-                logits = self._guided_logits(codes, masked, items, scale)
+            wanted = masked if is_ours else torch.ones_like(masked)
+            grids = zip(codes.split(size), masked.split(size), wanted.split(size), strict=True)
+            logits = torch.cat([guide.logits(grid, scale) for guide, grid in zip(guides, grids, strict=True)])
+            logits = logits if is_ours else logits.unflatten(0, codes.shape)
             codes, masked = self.scheduler.step(logits, codes, masked, initial, step, self.steps, generators)
             bar.update()
             if options.callback_on_step_end is not None:
@@ -59,27 +68,6 @@ class Sampler:
             if pipeline.interrupt:
                 break
         return codes
-
-    def _guided_logits(self, codes: Tensor, masked: Tensor, items: Sequence[Item], scale: float) -> Tensor:
-        # A weight below 1 leans towards the other branch, which is wrong when that is a negative prompt.
-        weights = [scale if item.negative is None else max(scale, 1) for item in items]
-        branches = [[item.embed for item in items], [item.negative for item in items]]
-        if all(
-            w == 1 or (i.embed is None and i.negative is None) for w, i in zip(weights, items, strict=True)
-        ):
-            branches = branches[:1]
-        elif not any(weights):
-            branches = branches[1:]
-        flat = [embed for branch in branches for embed in branch]
-        embeds = torch.stack([self._blank if embed is None else embed for embed in flat]).to(self.device)
-        conditioned = torch.tensor([embed is not None for embed in flat], device=self.device)
-        transformer, copies = self.pipeline.transformer, (len(branches), 1, 1)
-        with inference(transformer, self.device):
-            logits = transformer(codes.repeat(copies), masked.repeat(copies), embeds, conditioned).float()
-        if len(branches) == 1:
-            return logits
-        wanted, other = logits.chunk(2)
-        return other.lerp_(wanted, logits.new_tensor(weights)[:, None, None, None])
 
     def encode(self, mel: Tensor, known: Tensor) -> Tensor:
         """One item's normalised mel to its codes."""

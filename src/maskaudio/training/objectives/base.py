@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-import numpy as np
 import torch
 from accelerate import Accelerator
 from torch import Tensor, nn
 
-from maskaudio.audio.mel import mel_spectrogram
 from maskaudio.data.order import Draw, Seed
-from maskaudio.errors import InputError, check_count
+from maskaudio.errors import InputError
 from maskaudio.training.recipe import Recipe, Stage
 
 Losses = Iterator[tuple[str, Tensor]]
@@ -70,37 +68,3 @@ def frozen(network: nn.Module, *inputs: Any) -> Any:
     """Call a discriminator so that gradients pass through it to a generator, and leave its own alone."""
     weights = {name: weight.detach() for name, weight in network.named_parameters()}
     return torch.func.functional_call(network, weights, inputs)
-
-
-@dataclass(frozen=True)
-class Batch:
-    samples: list[np.ndarray]  # mono, at the tokenizer's rate
-    mel: Tensor  # normalised [batch, mels, frames]
-    labels: list[str]
-    captions: list[str]  # empty where there is none
-
-
-class MelObjective(Objective):
-    """An objective of SpecMaskGIT, whose batches are augmented clips with their mels."""
-
-    @classmethod
-    def check(cls, pipeline: Any, stage: Stage, where: str) -> None:
-        super().check(pipeline, stage, where)
-        patch = pipeline.tokenizer.patch_size[1]
-        if stage.frames is not None and check_count(f"{where}: frames", stage.frames, 32) % patch:
-            raise InputError(f"{where}: frames must be a multiple of the patch's {patch}")
-
-    def clips_at(self, clips: Any, stage: Stage, positions: list[int], seed: Seed) -> Batch:
-        tokenizer = self.pipeline.tokenizer
-        settings = tokenizer.config.mel
-        frames = stage.frames or self.pipeline.transformer.config.num_columns * tokenizer.patch_size[1]
-        drawn = [clips.clip_at(position, seed, frames * settings.hop_length) for position in positions]
-        samples, labels, captions = (list(column) for column in zip(*drawn, strict=True))
-        # A few clips at a time stay in the CPU's cache.
-        parts = torch.from_numpy(np.stack(samples)).to(tokenizer.device).split(max(1, 512 // frames))
-        return Batch(
-            samples, torch.cat([mel_spectrogram(part, settings) for part in parts]), labels, captions
-        )
-
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Any:
-        return self.clips_at(clips, stage, draw.positions, draw.seed)

@@ -35,7 +35,8 @@ def filled_cache(
     inputs += [stage.objective, stage.cached_clips, stage.frames, stage.rehearsal_share, stage.options]
     inputs += [fingerprint(network.state_dict()) for network in networks]
     cache = TokenCache(
-        folder / "tokens" / hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16], stage.cached_clips
+        folder / "tokens" / hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16],
+        stage.cached_clips,
     )
     cache.fill(encode, 16, accelerator.process_index, accelerator.num_processes)
     accelerator.wait_for_everyone()

@@ -4,8 +4,9 @@ from typing import Any
 
 from maskaudio.errors import InputError
 from maskaudio.models import ClapConditioner
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective
+from maskaudio.training.objectives.base import Losses
 from maskaudio.training.objectives.contrastive import contrastive_loss
+from maskaudio.training.objectives.mel import Batch, MelObjective
 
 
 class ClapObjective(MelObjective):

@@ -6,7 +6,8 @@ import torch
 from torch import Tensor
 
 from maskaudio.models import PatchTokenizer
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective
+from maskaudio.training.objectives.base import Losses
+from maskaudio.training.objectives.mel import Batch, MelObjective
 from maskaudio.training.recipe import Recipe
 
 _SEEDING_STEPS = 30  # in these, codes that nothing chose move onto patches of the batch

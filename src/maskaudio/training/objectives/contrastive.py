@@ -10,9 +10,11 @@ from maskaudio.errors import InputError
 from maskaudio.models import SmallConditioner
 from maskaudio.models.word_vectors import token_vectors, vocabulary
 from maskaudio.training.masking import random_region
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective
+from maskaudio.training.objectives.base import Losses
+from maskaudio.training.objectives.mel import Batch, MelObjective
 
 _TEMPERATURE = 0.1
+_ANCHOR = 20.0  # how firmly old sounds keep their embeddings, which the transformer has learnt
 
 
 def _reworded(caption: str) -> Tensor:
@@ -49,4 +51,9 @@ class ContrastiveObjective(MelObjective):
                 item[hole] = -1
         words = torch.stack([_reworded(caption) for caption in batch.captions])
         text, audio = self.networks["conditioner"](words, mel)
-        yield "conditioner", contrastive_loss(text @ audio.T / _TEMPERATURE, batch.labels)
+        loss = contrastive_loss(text @ audio.T / _TEMPERATURE, batch.labels)
+        if (old := batch.old).any():
+            with torch.no_grad():
+                before = torch.cat(self.teacher.conditioner(words[old.cpu()], mel[old]))
+            loss = loss + _ANCHOR * (torch.cat([text[old], audio[old]]) - before).square().sum(1).mean()
+        yield "conditioner", loss

@@ -5,7 +5,8 @@ from torch import Tensor
 
 from maskaudio.models import PatchTokenizer
 from maskaudio.training.masking import random_region
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective
+from maskaudio.training.objectives.base import Losses
+from maskaudio.training.objectives.mel import Batch, MelObjective
 
 _WITH_CONTEXT = 0.4  # the share of clips that show the decoder part of the true mel, as an edit does
 
@@ -28,4 +29,8 @@ class FlowObjective(MelObjective):
         noise, time, known = torch.randn_like(mel), torch.rand(len(mel), device=mel.device), self._known(mel)
         noisy = torch.where(known, detail, noise.lerp(detail, time[:, None, None]))
         velocity = self.networks["tokenizer"](noisy, time, outline, known)
-        yield "tokenizer", ((velocity - (detail - noise)).square() * ~known).sum() / (~known).sum()
+        target = detail - noise
+        if (old := batch.old).any():
+            with torch.no_grad():
+                target[old] = self.teacher.tokenizer(noisy[old], time[old], outline[old], known[old])
+        yield "tokenizer", ((velocity - target).square() * ~known).sum() / (~known).sum()

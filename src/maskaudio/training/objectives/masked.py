@@ -15,8 +15,9 @@ from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.models import SpecMaskGITTransformer
 from maskaudio.training import masking
 from maskaudio.training.growth import can_grow, introduce_codes
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective
+from maskaudio.training.objectives.base import Losses
 from maskaudio.training.objectives.caching import filled_cache
+from maskaudio.training.objectives.mel import Batch, MelObjective
 from maskaudio.training.recipe import Recipe, Stage
 
 
@@ -58,6 +59,8 @@ class MaskedObjective(MelObjective):
     def prepare(
         self, recipe: Recipe, stage: Stage, folder: Path, seed: Seed, accelerator: Accelerator
     ) -> None:
+        super().prepare(recipe, stage, folder, seed, accelerator)
+
         def encode(positions: range) -> Items:
             return self._encode(self.clips_at(self.clips, stage, list(positions), seed))
 
@@ -81,7 +84,7 @@ class MaskedObjective(MelObjective):
 
     @torch.no_grad()
     def _encode(self, batch: Batch) -> Items:
-        """Codes, and the embeddings of each clip's audio and caption. The audio's stands in for no caption."""
+        """Codes, and the embeddings of each clip's audio and caption. With no caption, the audio's."""
         conditioner, codes = self.pipeline.conditioner, self.pipeline.tokenizer.encode(batch.mel)
         captioned = [
             index for index, caption in enumerate(batch.captions) if caption and self.options.text_share
@@ -93,7 +96,9 @@ class MaskedObjective(MelObjective):
             text = audio.clone()
             if captioned:
                 text[captioned] = conditioner.embed_text([batch.captions[index] for index in captioned])
-        return {"codes": codes.int(), "audio": audio.half(), "text": text.half()}
+        if batch.old.any():  # in the codes that the teacher knows
+            codes[batch.old] = self.teacher.tokenizer.encode(batch.mel[batch.old])
+        return {"old": batch.old, "codes": codes.int(), "audio": audio.half(), "text": text.half()}
 
     def batch(self, clips: Any, stage: Stage, draw: Draw) -> tuple[Items, Draw]:
         if self._cache is not None and clips is self.clips:
@@ -121,8 +126,23 @@ class MaskedObjective(MelObjective):
             chances[:, :1] < options.text_share, items["text"].to(device), items["audio"].to(device)
         )
         embeds = F.normalize(embeds.float() + options.condition_noise * noise)
-        logits = self.networks["transformer"](
-            codes, masked, embeds, chances[:, 1] >= options.condition_dropout
+        inputs = codes, masked, embeds, chances[:, 1] >= options.condition_dropout
+        logits, old = self.networks["transformer"](*inputs), items["old"].to(device)
+        new = masked & ~old[:, None, None]
+        loss = (
+            masked_loss(logits, codes, new, options.label_smoothing) * new.sum()
+            if new.any()
+            else logits.new_zeros(())
         )
-        weight = masked.float().mean() / masks.float().mean()  # each masked code of the step counts the same
-        yield "transformer", weight * masked_loss(logits, codes, masked, options.label_smoothing)
+        if old.any():
+            with torch.no_grad():
+                wanted = (
+                    self.teacher.transformer(*(values[old] for values in inputs))[masked[old]]
+                    .float()
+                    .softmax(-1)
+                )
+            loss = loss - (wanted * logits[masked & ~new].float().log_softmax(-1)[:, : wanted.shape[1]]).sum()
+        yield (
+            "transformer",
+            loss * total / (len(codes) * int(masks.sum())),
+        )  # each masked code of the step counts alike

@@ -15,7 +15,8 @@ from maskaudio.errors import InputError, check_count, check_number
 from maskaudio.models import WaveDiscriminator, WaveDiscriminatorConfig
 from maskaudio.models.vocoder import NeuralVocoder
 from maskaudio.models.wave_discriminator import Verdict
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective, frozen
+from maskaudio.training.objectives.base import Losses, frozen
+from maskaudio.training.objectives.mel import Batch, MelObjective
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+import torch
 from torch import Tensor
 from torch.nn import functional as F
 
 from maskaudio.models import PatchDiscriminator, PatchDiscriminatorConfig, SpecVQGAN
-from maskaudio.training.objectives.base import Batch, Losses, MelObjective, frozen
+from maskaudio.training.objectives.base import Losses, frozen
+from maskaudio.training.objectives.mel import Batch, MelObjective
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,11 @@ class VQGANObjective(MelObjective):
 
     def losses(self, batch: Batch, step: int) -> Losses:
         reconstruction, loss = self.networks["tokenizer"](batch.mel)
-        loss = loss + F.l1_loss(reconstruction, batch.mel)
+        target = batch.mel.clone()
+        if batch.old.any():
+            with torch.no_grad():
+                target[batch.old] = self.teacher.tokenizer(batch.mel[batch.old])[0]
+        loss = loss + F.l1_loss(reconstruction, target)
         if step < self.options.adversarial_start:
             yield "tokenizer", loss
             return

@@ -4,7 +4,7 @@ model: specmaskgit
 labels: named
 balanced: true
 new_codes: 128
-rehearsal_clips: 120
+rehearsal_clips: 100
 augmentation: {speed: 0.12, gain_db: 15, tilt: 0.4, mix: 0.1, max_pause: 1.0}
 
 stages:
@@ -23,7 +23,7 @@ stages:
     weight_decay: 0.01
 
   - objective: decoder
-    steps: 400
+    steps: 300
     batch_size: 32
     frames: 48
     rehearsal_share: 0.4
@@ -43,11 +43,11 @@ stages:
     options: {decoder_only: true}
 
   - objective: transformer
-    steps: 400
+    steps: 300
     batch_size: 16
     rehearsal_share: 0.5
-    cached_clips: 2000
-    sample_every: 200
+    cached_clips: 1200
+    sample_every: 150
     optimizer: muon
     learning_rate: 0.001
     schedule: linear

@@ -1,6 +1,11 @@
 """What the shared loop needs to know about each kind of pipeline."""
 
 from maskaudio.training.systems.base import System
+from maskaudio.training.systems.notes import GANSynthSystem, NoteInpaintingSystem
 from maskaudio.training.systems.specmaskgit import SpecMaskGITSystem
 
-SYSTEMS: dict[str, type[System]] = {"specmaskgit": SpecMaskGITSystem}
+SYSTEMS: dict[str, type[System]] = {
+    "specmaskgit": SpecMaskGITSystem,
+    "notes": NoteInpaintingSystem,
+    "gansynth": GANSynthSystem,
+}

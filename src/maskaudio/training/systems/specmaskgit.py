@@ -27,7 +27,9 @@ def _new_vocoder(settings: dict[str, Any], mel: dict[str, Any]) -> Any:
     for name in settings:
         check_choice("vocoder: a setting", name, config_class.settings())
     vocoder = _VOCODERS[kind](config_class.checked("vocoder", **mel | settings))
-    for layer in vocoder.modules():  # at transformers' fixed deviation, a narrow one starts silent and stays so
+    for (
+        layer
+    ) in vocoder.modules():  # at transformers' fixed deviation, a narrow one starts silent and stays so
         if isinstance(layer, torch.nn.Conv1d | torch.nn.ConvTranspose1d):
             layer.reset_parameters()
     return vocoder

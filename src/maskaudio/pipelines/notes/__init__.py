@@ -1,0 +1,1 @@
+"""Instrument notes: VQ-VAE-2 inpainting, and GANSynth."""

@@ -1,0 +1,46 @@
+"""A user's recording of a note: into the model's level and rate, and its edit back into the recording."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from maskaudio.audio.channels import principal_axes
+from maskaudio.audio.mel_if import IFSettings, analyse
+from maskaudio.audio.recording import Recording
+from maskaudio.audio.regions import within
+from maskaudio.audio.resample import fit_length, resample
+from maskaudio.audio.splice import FADE_SECONDS, limit_peaks, splice
+from maskaudio.data.note_source import level_for, note_samples
+from maskaudio.errors import InputError
+from maskaudio.pipelines.notes.codes import regions_of
+from maskaudio.pipelines.output import AudioStream
+
+
+class ImportedNote:
+    """The model sees the start of the recording, as far as its window reaches."""
+
+    def __init__(self, recording: Recording, settings: IFSettings) -> None:
+        self.recording, self.settings, samples = recording, settings, note_samples(recording, settings)
+        if (peak := np.abs(samples).max()) < 1e-7:
+            raise InputError(
+                f"{recording.name} is silent in its first {settings.length / settings.sampling_rate:.1f} s"
+            )
+        self.gain = level_for(100) / peak
+        self.spectrogram = analyse(torch.from_numpy(self.gain * samples).float()[None], settings)
+
+    def with_edit(self, made: np.ndarray, mask: Tensor) -> AudioStream:
+        """The recording, with the cells of `mask` taken from the model's [1, samples]."""
+        return AudioStream(self._blocks(made, mask), self.recording)
+
+    def _blocks(self, made: np.ndarray, mask: Tensor) -> Iterator[np.ndarray]:
+        source, fade = self.recording, round(FADE_SECONDS * self.recording.rate)
+        fill = resample(made / self.gain, self.settings.sampling_rate, source.rate)
+        samples = source.read(0, length := min(source.length, fill.shape[1] + fade))
+        fill = principal_axes(samples)[:, :1] * np.sqrt(source.channels) * fit_length(fill, length)
+        fill = limit_peaks(fill, source.rate, max(0.99, np.abs(samples).max()))
+        yield splice(
+            samples, fill, source.rate, within(regions_of(mask, self.settings, source.rate), 0, length), fade
+        )
+        yield from source.blocks(length)
