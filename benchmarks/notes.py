@@ -18,6 +18,8 @@ from sklearn.ensemble import RandomForestClassifier
 from timing import in_turn
 
 from maskaudio import GANSynthPipeline, NoteInpaintingPipeline
+from maskaudio.audio.mel_if import IFSettings, analyse, invert, stft
+from maskaudio.audio.partials import resynthesise
 
 RATE, LENGTH = 16_000, 31_232
 Note = tuple[str, int, np.ndarray]
@@ -46,6 +48,20 @@ def real_notes(folder: Path, count: int) -> list[Note]:
         (row["instrument_family_str"], row["pitch"], soundfile.read(folder / f"audio/{name}.wav")[0])
         for name, row in chosen
     ]
+
+
+def round_trips(notes: list[np.ndarray]) -> None:
+    """The median relative error of the STFT's magnitudes, with no network."""
+    print("round trips")
+    paper, starter = IFSettings(), GANSynthPipeline.from_preset("starter").spectrogram_settings
+    cases = {"linear": (IFSettings(scale="linear"), invert), "paper's mel": (paper, invert)}
+    cases |= {"starters' mel": (starter, invert), "starters' mel, locked": (starter, resynthesise)}
+    samples = torch.from_numpy(np.stack(notes))
+    for name, (settings, inverse) in cases.items():
+        before, after = (
+            stft(x, settings).abs() for x in (samples, inverse(analyse(samples, settings), settings))
+        )
+        print(f"{name}: {((after - before).norm(dim=(1, 2)) / before.norm(dim=(1, 2))).median():.2g}")
 
 
 def main() -> None:
@@ -80,7 +96,8 @@ def main() -> None:
         "those, through the VQ-VAE",
         [(f, p, inpainting(audio=x, sampling_rate=RATE).audios[0, 0]) for f, p, x in held_out],
     )
-    for pipe in (GANSynthPipeline.from_pretrained(args.gansynth).optimize(), inpainting):
+    gansynth = GANSynthPipeline.from_pretrained(args.gansynth).optimize()
+    for pipe in (gansynth, inpainting):
         asked = enumerate((family, pitch) for family in pipe.instruments for pitch in pipe.pitches)
         report(
             type(pipe).__name__,
@@ -89,6 +106,17 @@ def main() -> None:
                 for i, (f, p) in asked
             ],
         )
+
+    pitches = (48, 55, 62, 69)
+    latents, kept = torch.randn(16, gansynth.generator.config.latent_dim, generator=torch.manual_seed(0)), []
+    for family in gansynth.instruments:  # [pitches, latents, features], less what the pitch alone decides
+        features = np.array(
+            [[timbre(x[0]) for x in gansynth(p, family, latents=latents).audios] for p in pitches]
+        )
+        features -= features.mean(1, keepdims=True)
+        kept.append(np.square(features.mean(0)).mean() / np.square(features).mean())
+    print(f"GANSynth: a latent explains {np.mean(kept):.2f} of the timbre's variance over pitches")
+    round_trips([samples for *_, samples in held_out[:32]])
 
     second, tuned = inpainting.mask(0.5, 1.5), []
     for seed, (family, pitch, samples) in enumerate(held_out[:64]):

@@ -74,11 +74,12 @@ def plot(results: dict[str, tuple[float, float, float]], path: Path) -> None:
         axes.plot(*zip(*sorted(points.values()), strict=True), "o-")
         for index, (name, point) in enumerate(points.items()):
             axes.annotate(
-                name, point, (0, 8 if index % 2 else -14), textcoords="offset points", ha="center", size=9
+                name, point, (0, -16 if index % 2 else 8), textcoords="offset points", ha="center", size=9
             )
-        axes.set(title=title, xlabel="Times real time on one core (labels: steps/guidance interval)")
+        axes.set(title=title)
         axes.margins(0.15)
         axes.grid(alpha=0.3)
+    figure.supxlabel("Times real time on one core. Labels are steps/guidance interval.", size=10)
     figure.savefig(path, dpi=100)
 
 

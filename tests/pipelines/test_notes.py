@@ -110,7 +110,7 @@ def test_an_import_keeps_its_pitch_and_an_edit_keeps_the_recording(notes):
     assert heard(librosa.resample(edited[0], orig_sr=44_100, target_sr=16_000), 0.55, 0.9) == pytest.approx(
         64, abs=0.5
     )
-    assert abs(db(cut(edited[0], 44_100, 0.55, 0.9)) - db(take[0])) < 9
+    assert abs(db(cut(edited[0], 44_100, 0.55, 0.9)) - db(take[0])) < 4
     np.testing.assert_allclose(edited[1], -0.5 * edited[0], atol=1e-6)
 
 

@@ -10,6 +10,7 @@ from signals import pitch, seeded, tone
 
 from maskaudio import InputError, SpecMaskGITPipeline, finetune, models, train
 from maskaudio.cli import main
+from maskaudio.schedulers import MaskGITScheduler
 from maskaudio.training.recipe import Recipe, Stage
 from runs import all_tensors
 
@@ -24,6 +25,7 @@ def base(data, tmp_path_factory):
     )
     config = models.SpecMaskGITTransformerConfig(**tiny.transformer.config.to_dict() | {"column_code_dim": 8})
     parts = {"tokenizer": tokenizer, "transformer": models.SpecMaskGITTransformer(config)}
+    parts["scheduler"] = MaskGITScheduler(4, guidance_schedule="constant")
     SpecMaskGITPipeline.from_pipe(tiny, **parts).save_pretrained(folder / "start")
     stages = [Stage(name, 60, 8, learning_rate=0.01) for name in ("codebook", "conditioner", "decoder")]
     stages.append(

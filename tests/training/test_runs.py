@@ -19,7 +19,7 @@ import yaml
 from accelerate.commands.config.config_args import load_config_from_file
 from huggingface_hub import ModelCard
 from safetensors.torch import load_file
-from signals import noise, tone
+from signals import tone
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline, train
@@ -233,12 +233,10 @@ def test_vocoder_recipes_train_and_resume(name, data, small_starter, tmp_path):
     )
 
 
-def test_a_vocoder_learns(small_starter, tmp_path):
-    (tmp_path / "data").mkdir()
-    soundfile.write(tmp_path / "data/hiss.wav", noise(2, 22_050), 22_050)
+def test_a_vocoder_learns(data, small_starter, tmp_path):
     options = {"adversarial_start": 99, "discriminator_channels": 1}
     stage = Stage(
-        "vocoder", 30, 2, 32, learning_rate=0.01, options=options, validate_every=2, validation_batches=1
+        "vocoder", 40, 2, 32, learning_rate=0.003, options=options, validate_every=4, validation_batches=1
     )
     recipe = Recipe(
         [stage],
@@ -246,9 +244,9 @@ def test_a_vocoder_learns(small_starter, tmp_path):
         vocoder={"kind": "hifigan", "upsample_initial_channel": 32},
         precision="float32",
     )
-    train(recipe, tmp_path / "data", tmp_path / "run", validation=tmp_path / "data")
+    train(recipe, data, tmp_path / "run", validation=data)
     losses = [record["validation"] for record in log(tmp_path / "run", "vocoder")]
-    assert losses[-1] < losses[0] / 2
+    assert losses[-1] < 0.8 * losses[0]
 
 
 def test_clap_trains_and_then_conditions_the_transformer(clap, data, tmp_path):

@@ -109,12 +109,19 @@ class NoteGridPipeline(NotePipeline):
             return [(self._encode(note.spectrogram), note) for note in notes]
         return [(item, None) for item in check_codes(codes, self._labels).split()]
 
-    def _finish(self, results: list[Start], mask: Tensor | None, output_type: str, return_dict: bool) -> Any:
+    def _finish(
+        self,
+        results: list[Start],
+        mask: Tensor | None,
+        output_type: str,
+        return_dict: bool,
+        match_level: bool = True,
+    ) -> Any:
         streams = []
         for codes, note in results:
             samples = self._samples(self._decode(codes))
             if note is not None and mask is not None:
-                streams.append(note.with_edit(samples, mask))
+                streams.append(note.with_edit(samples, mask, match_level))
             else:
                 streams.append(self._stream(samples / (note.gain if note else 1)))
         joined = NoteCodes(*map(torch.cat, zip(*(codes for codes, _ in results), strict=True)))

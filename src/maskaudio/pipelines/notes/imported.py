@@ -9,13 +9,17 @@ from torch import Tensor
 from maskaudio.audio.channels import principal_axes
 from maskaudio.audio.mel_if import IFSettings, analyse
 from maskaudio.audio.recording import Recording
-from maskaudio.audio.regions import within
+from maskaudio.audio.regions import time_spans, within
 from maskaudio.audio.resample import fit_length, resample
 from maskaudio.audio.splice import FADE_SECONDS, limit_peaks, splice
 from maskaudio.data.note_source import level_for, note_samples
 from maskaudio.errors import InputError
 from maskaudio.pipelines.notes.codes import regions_of
 from maskaudio.pipelines.output import AudioStream
+
+_SEAM_SECONDS = 0.15
+_AUDIBLE = 0.003  # at the model's level
+_MOST_GAIN = 8.0
 
 
 class ImportedNote:
@@ -28,11 +32,27 @@ class ImportedNote:
                 f"{recording.name} is silent in its first {settings.length / settings.sampling_rate:.1f} s"
             )
         self.gain = level_for(100) / peak
-        self.spectrogram = analyse(torch.from_numpy(self.gain * samples).float()[None], settings)
+        self.samples = self.gain * samples
+        self.spectrogram = analyse(torch.from_numpy(self.samples).float()[None], settings)
 
-    def with_edit(self, made: np.ndarray, mask: Tensor) -> AudioStream:
+    def with_edit(self, made: np.ndarray, mask: Tensor, match_level: bool) -> AudioStream:
         """The recording, with the cells of `mask` taken from the model's [1, samples]."""
-        return AudioStream(self._blocks(made, mask), self.recording)
+        gain = self._gain_at_seams(made[0], mask) if match_level else 1
+        return AudioStream(self._blocks(gain * made, mask), self.recording)
+
+    def _gain_at_seams(self, made: np.ndarray, mask: Tensor) -> float:
+        """What brings the new sound, just inside the mask's times, to the level just outside them."""
+        rate, ratios = self.settings.sampling_rate, []
+        reach = round(_SEAM_SECONDS * rate)
+        for span in time_spans(regions_of(mask, self.settings, rate)):
+            before = (
+                self.samples[max(0, span.start - reach) : span.start],
+                made[span.start : span.start + reach],
+            )
+            after = self.samples[span.stop : span.stop + reach], made[max(0, span.stop - reach) : span.stop]
+            levels = [(old.std(), new.std()) for old, new in (before, after) if len(old)]
+            ratios += [old / new for old, new in levels if min(old, new) > _AUDIBLE]
+        return float(np.exp(np.log(ratios).mean()).clip(1 / _MOST_GAIN, _MOST_GAIN)) if ratios else 1.0
 
     def _blocks(self, made: np.ndarray, mask: Tensor) -> Iterator[np.ndarray]:
         source, fade = self.recording, round(FADE_SECONDS * self.recording.rate)

@@ -111,4 +111,4 @@ class NoteInpaintingPipeline(NoteGridPipeline):
                 for new, old in zip(quiet[:2], item[:2], strict=True)
             ]
             results.append((NoteCodes(grids[0], grids[1], item.labels), note))
-        return self._finish(results, mask, output_type, return_dict)
+        return self._finish(results, mask, output_type, return_dict, match_level=False)

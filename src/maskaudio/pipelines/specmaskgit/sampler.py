@@ -13,6 +13,8 @@ from maskaudio.pipelines.specmaskgit.guidance import Guide
 from maskaudio.runtime.precision import inference
 from maskaudio.schedulers import MaskGITScheduler
 
+_OUR_STEP = MaskGITScheduler.step
+
 
 class Sampler:
     """On a CPU, items go through the networks one at a time.
@@ -51,7 +53,7 @@ class Sampler:
             Guide(pipeline.transformer, items[i : i + size], interval) for i in range(0, len(items), size)
         ]
         # Our scheduler needs only the masked codes' logits. Someone else's `step` gets the whole grid's.
-        is_ours = getattr(self.scheduler.step, "__func__", None) is MaskGITScheduler.step
+        is_ours = getattr(self.scheduler.step, "__func__", None) is _OUR_STEP
         for step in range(self.steps if any(initial) else 0):
             scale = self.scheduler.guidance_at(self.scale, step, self.steps)
             wanted = masked if is_ours else torch.ones_like(masked)

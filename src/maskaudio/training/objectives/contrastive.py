@@ -14,7 +14,7 @@ from maskaudio.training.objectives.base import Losses
 from maskaudio.training.objectives.mel import Batch, MelObjective
 
 _TEMPERATURE = 0.1
-_ANCHOR = 20.0  # how firmly old sounds keep their embeddings, which the transformer has learnt
+_ANCHOR = 6.0  # how firmly old sounds keep their embeddings, which the transformer has learnt
 
 
 def _reworded(caption: str) -> Tensor:

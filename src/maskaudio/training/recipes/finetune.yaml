@@ -14,11 +14,11 @@ stages:
     frames: 64
 
   - objective: conditioner
-    steps: 100
+    steps: 200
     batch_size: 32
     frames: 128
-    rehearsal_share: 0.65
-    learning_rate: 0.0007
+    rehearsal_share: 0.6
+    learning_rate: 0.0015
     warmup_steps: 10
     weight_decay: 0.01
 
