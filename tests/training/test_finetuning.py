@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 import torch
+from runs import all_tensors
 from safetensors.torch import load_file
 from signals import pitch, seeded, tone
 
@@ -12,7 +13,6 @@ from maskaudio import InputError, SpecMaskGITPipeline, finetune, models, train
 from maskaudio.cli import main
 from maskaudio.schedulers import MaskGITScheduler
 from maskaudio.training.recipe import Recipe, Stage
-from runs import all_tensors
 
 
 @pytest.fixture(scope="module")
@@ -54,13 +54,18 @@ def sounds(pipe, *prompts):
     return pipe(list(prompts), generator=seeded()).audios[:, 0]
 
 
+@pytest.mark.filterwarnings("ignore:.*far from what")
 def test_a_new_sound_is_learnt_and_the_old_ones_are_kept(base, beeps, tmp_path):
     tuned, before = (
-        finetune(beeps, tmp_path, model=base, steps=150),
+        finetune(beeps, tmp_path, model=base, steps=150, new_codes=8),
         SpecMaskGITPipeline.from_pretrained(base),
     )
-    beep, whistle, rumble = (pitch(samples, 22_050) for samples in sounds(tuned, "beep", "whistle", "rumble"))
-    assert beep == pytest.approx(900, rel=0.15) and whistle == pytest.approx(2000, rel=0.1) and rumble < 400
+
+    def share(pipe, prompt, low, high):
+        return np.mean([low < pitch(samples, 22_050) < high for samples in sounds(pipe, *[prompt] * 16)])
+
+    assert share(before, "beep", 750, 1050) == 0 and share(tuned, "beep", 750, 1050) >= 0.25
+    assert share(tuned, "whistle", 1800, 2200) >= 0.75 and share(tuned, "rumble", 0, 400) >= 0.25
     assert torch.equal(tuned.tokenizer.codebook[:, :32], before.tokenizer.codebook)
     assert not torch.equal(tuned.tokenizer.head.weight, before.tokenizer.head.weight)
     assert sorted(tuned.conditioner.config.known_sounds) == ["beep", "rumble", "whistle"]

@@ -11,6 +11,7 @@ from torch import nn
 
 MIN_BYTES = 4_000_000  # in one call; less is not worth a file
 _ALIGNMENT = 64
+_PAGE_OUT = 21  # Linux's MADV_PAGEOUT, which never changes what the memory holds
 
 
 def spill(parameters: Iterable[nn.Parameter]) -> None:
@@ -31,10 +32,14 @@ def spill(parameters: Iterable[nn.Parameter]) -> None:
             pages = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
     except (OSError, ValueError):
         return
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
     for weight, offset in zip(weights, offsets, strict=True):
+        if libc:  # a checkpoint's file stays mapped while any of its weights is in use
+            start = weight.data_ptr() // mmap.PAGESIZE * mmap.PAGESIZE
+            libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(weight.nbytes), _PAGE_OUT)
         weight.data = torch.frombuffer(pages, dtype=weight.dtype, count=weight.numel(), offset=offset).view(
             weight.shape
         )
         weight._spilled_at = weight.data_ptr()  # type: ignore[attr-defined]
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)  # glibc would keep the freed weights' pages
+    if hasattr(libc, "malloc_trim"):
+        libc.malloc_trim(0)  # type: ignore[union-attr]  # glibc would keep the freed weights' pages

@@ -11,7 +11,7 @@ from maskaudio.training.growth import can_grow
 from maskaudio.training.recipe import load_recipe
 from maskaudio.training.run import train
 
-_LORA_RATE = 3.0  # times the recipe's: an adapter starts from nothing
+_LORA_RATE = 2.0  # times the recipe's: an adapter starts from nothing
 _LARGE_WEIGHTS = 2e7  # in a transformer, above which the recipe's rates are too high
 _LARGE_RATE = 0.1
 

@@ -49,7 +49,7 @@ stages:
     cached_clips: 1200
     sample_every: 150
     optimizer: muon
-    learning_rate: 0.001
+    learning_rate: 0.002
     schedule: linear
     warmup_steps: 10
     max_grad_norm: 3.0
