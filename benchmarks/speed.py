@@ -1,4 +1,4 @@
-"""Every figure of docs/performance.md. Linux. It takes about a quarter of an hour on two cores.
+"""Every figure of docs/performance.md. Linux. It takes about 20 minutes on two cores.
 
 python benchmarks/speed.py [SECTION ...] [--rounds 3]
 """
@@ -9,14 +9,16 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import torch
 from timing import in_turn, timed
 
-from maskaudio import SpecMaskGITInpaintPipeline, SpecMaskGITPipeline
+from maskaudio import DAGPipeline, DiffWavePipeline, SpecMaskGITInpaintPipeline, SpecMaskGITPipeline
 from maskaudio.runtime import onednn
+from maskaudio.runtime.devices import cpu_float_type
 from maskaudio.runtime.precision import inference
 
 IMPORTS = """
@@ -67,35 +69,44 @@ def stage_calls(call: Any) -> dict[str, Callable[[], object]]:
     }
 
 
-def bare_products() -> Callable[[], object]:
-    """The 8-bit linear layers of the 29 passes that are run, with nothing between them."""
+def bare_products() -> dict[str, Callable[[], object]]:
+    """The products of the 29 passes that are run, with nothing between them."""
     shapes = [(2304, 768), (768, 768), (3072, 768), (768, 3072)] * 24
     layers = [(onednn.Linear(torch.randn(shape)), shape[1]) for shape in shapes]
     inputs = {width: torch.randint(256, (532, width), dtype=torch.uint8) for width in (768, 3072)}
+    heads, branches = torch.randn(2, 8, 266, 96).to(cpu_float_type()), [2] * 14 + [1]
 
-    def run() -> None:
-        for rows in [532] * 14 + [266]:
-            for layer, width in layers:
-                layer(inputs[width][:rows], torch.bfloat16, zero=0)
+    def linear() -> None:
+        for count, (layer, width) in product(branches, layers):
+            layer(inputs[width][: 266 * count], heads.dtype)
 
-    return run
+    def attention() -> None:
+        for count in branches * 24:
+            heads[:count] @ heads[:count].mT @ heads[:count]
+
+    return {"linear products": linear, "attention products": attention}
 
 
 def stages(rounds: int) -> None:
-    """The paper size's three stages, its limit and its fast setting, for one clip of 9.8 s."""
+    """The paper size's three stages and its fast setting, for one clip of 9.8 s."""
     paper("auto")()  # the first call also works out the first step, which is then kept
-    calls = {
-        f"{kind} {stage}": call
-        for kind in ("float32", "auto")
-        for stage, call in stage_calls(paper(kind)).items()
-    }
-    calls |= {"limit": bare_products()} if paper("auto").func.precision == "int8" else {}
-    times = in_turn(calls | {"auto": paper("auto"), "fast": partial(paper("auto"), fast=True)}, rounds)
+    calls = {f"float32 {stage}": call for stage, call in stage_calls(paper("float32")).items()}
+    calls |= {"auto": paper("auto"), "fast": partial(paper("auto"), fast=True)}
+    times = in_turn(calls, rounds)
     plain = sum(time for name, time in times.items() if name.startswith("float32"))
     print("".join(f"  {name}: {time:.2f} s\n" for name, time in times.items()), end="")
-    print(f"  float32 {plain:.1f} s; auto {plain / times['auto']:.2f}, fast {plain / times['fast']:.2f} x")
-    if "limit" in times:
-        print(f"  the transformer takes {times['auto transformer'] / times['limit']:.2f} x its bare products")
+    print(f"  float32 {plain:.1f} s; auto {plain / times['auto']:.2f} x, fast {plain / times['fast']:.2f} x")
+
+
+def limit(rounds: int) -> None:
+    """The optimised stages, and the transformer's bare matrix products. It needs the 8-bit path."""
+    if paper("auto").func.precision == "int8":
+        times = in_turn(bare_products() | stage_calls(paper("auto")), rounds + 2)
+        linear, attention, whole, *_ = times.values()
+        print("".join(f"  {name}: {time:.2f} s\n" for name, time in times.items()), end="")
+        print(
+            f"  {whole / (linear + attention):.2f} x all its products, {whole / linear:.2f} x the linear ones"
+        )
 
 
 def starters(rounds: int) -> None:
@@ -168,6 +179,21 @@ def cold(rounds: int) -> None:
     print(f"  {whole:.2f} s against {bare:.2f} s: {whole / bare:.2f} x")
 
 
+def waveform(rounds: int) -> None:
+    """DAG and DiffWave. The starters make one clip by their defaults; the paper sizes, 2 s in 2 steps."""
+    for kind, arguments in ((DAGPipeline, {"label": "dog bark"}), (DiffWavePipeline, {})):
+        for size, short in (("starter", {}), ("paper", {"duration": 2, "num_inference_steps": 2})):
+            calls = {}
+            for precision in ("float32", "auto"):
+                pipe = (kind.from_preset(size) if short else kind.from_pretrained()).optimize(precision)
+                pipe.set_progress_bar_config(disable=True)
+                calls[precision] = partial(pipe, **arguments, **short)
+            plain, auto = in_turn(calls, rounds + 2).values()
+            print(
+                f"  {kind.__name__}, {size}: float32 {plain:.2f} s, auto {auto:.2f} s: {plain / auto:.2f} x"
+            )
+
+
 def peers(_: int) -> None:
     """Other models, for 10 s of audio."""
     from peers import report
@@ -177,7 +203,10 @@ def peers(_: int) -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (cold, starters, stages, memory, scaling, peers)}
+    sections = {
+        section.__name__: section
+        for section in (cold, starters, stages, limit, memory, scaling, waveform, peers)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)} (default: all)")
     parser.add_argument("--rounds", type=int, default=3)

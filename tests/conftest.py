@@ -5,9 +5,12 @@ os.environ["HF_HUB_OFFLINE"] = "1"
 if "PYTEST_XDIST_WORKER" in os.environ:  # each worker has one core
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import huggingface_hub
 import pytest
 import soundfile
 import torch
+from hub_server import Hub
+from huggingface_hub import constants
 from hypothesis import settings
 from signals import noise, tone
 from transformers import ClapConfig, ClapFeatureExtractor, ClapModel, RobertaTokenizer
@@ -98,6 +101,29 @@ def small_starter(tiny, tmp_path):
         tmp_path / "start"
     )
     return str(tmp_path / "start")
+
+
+@pytest.fixture
+def hub(tmp_path, monkeypatch):
+    server = Hub()
+    settings = {"ENDPOINT": server.url, "HF_HUB_OFFLINE": False, "HF_HUB_DISABLE_XET": True}
+    settings |= {"HUGGINGFACE_CO_URL_TEMPLATE": server.url + "/{repo_id}/resolve/{revision}/{filename}"}
+    settings |= {"HF_HUB_CACHE": str(tmp_path / "cache"), "HF_TOKEN_PATH": str(tmp_path / "token")}
+    for name, value in (settings | {"HF_HUB_DISABLE_TELEMETRY": True}).items():
+        monkeypatch.setattr(constants, name, value)
+    monkeypatch.setattr(huggingface_hub.hf_api.api, "endpoint", server.url)
+    monkeypatch.delenv("HF_TOKEN", raising=False)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    huggingface_hub.close_session()
+
+    def stay_on_our_server(request):
+        assert str(request.url).startswith(f"{server.url}/"), request.url
+
+    huggingface_hub.get_session().event_hooks["request"].insert(0, stay_on_our_server)
+    yield server
+    huggingface_hub.close_session()
+    server.shutdown()
+    server.server_close()
 
 
 @pytest.fixture(scope="session")

@@ -45,6 +45,7 @@ class Handler(BaseHTTPRequestHandler):
         self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.reply_headers, path, status = {}, urlsplit(self.path).path, 200
         self.server.requests.append((self.command, path))
+        path = path.replace("/api/spaces/", "/api/models/").removeprefix("/spaces")
         routes = {
             "/api/repos/create": self.create,
             "/api/validate-yaml": self.validate,

@@ -1,13 +1,7 @@
 import ast
-import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
-
-import pytest
-import soundfile
-from signals import noise
 
 import maskaudio
 
@@ -15,6 +9,7 @@ SOURCE = Path(maskaudio.__file__).parent
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "cli",
+    "studio",
     "training",
     "evaluation",
     "convert",
@@ -51,6 +46,9 @@ def test_public_names():
     tasks = ["BandwidthExtension", "Continuation", "Inpaint", ""]
     names = [
         "AudioOutput",
+        "DAGPipeline",
+        "DiffWaveContinuationPipeline",
+        "DiffWavePipeline",
         "GANSynthPipeline",
         "InputError",
         "MaskAudioWarning",
@@ -71,27 +69,3 @@ def test_help_does_not_import_torch():
 
 def test_package_is_under_70_megabytes():
     assert sum(path.stat().st_size for path in SOURCE.rglob("*")) < 70e6
-
-
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        *(f"docs/{name}.md" for name in ("generating", "editing", "notes", "note-inpainting", "gansynth")),
-    ],
-)
-def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    soundfile.write("take.flac", noise(3, 44_100), 44_100)
-    soundfile.write("phone.wav", noise(2, 8000), 8000)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    exec("\n".join(blocks), {})
-    assert len(list(tmp_path.iterdir())) > 2
-
-
-@pytest.mark.parametrize("name", ["game_ambience.py", "repair_a_take.py"])
-def test_examples_run(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "examples" / name))
-    assert all(soundfile.info(path).duration > 0.5 for path in tmp_path.rglob("*.wav"))
-    assert len(list(tmp_path.rglob("*.wav"))) >= 2

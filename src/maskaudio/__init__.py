@@ -11,6 +11,9 @@ from maskaudio.errors import InputError, MaskAudioWarning
 if TYPE_CHECKING:
     from maskaudio.pipelines import (
         AudioOutput,
+        DAGPipeline,
+        DiffWaveContinuationPipeline,
+        DiffWavePipeline,
         GANSynthPipeline,
         NoteInpaintingPipeline,
         SpecMaskGITBandwidthExtensionPipeline,
@@ -23,6 +26,9 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "AudioOutput",
+    "DAGPipeline",
+    "DiffWaveContinuationPipeline",
+    "DiffWavePipeline",
     "GANSynthPipeline",
     "InputError",
     "MaskAudioWarning",

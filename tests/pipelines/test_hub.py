@@ -1,10 +1,9 @@
 """The real huggingface_hub client, against the server in `hub_server.py`."""
 
-import huggingface_hub
 import numpy as np
 import pytest
 import torch
-from hub_server import TOKEN, Hub
+from hub_server import TOKEN
 from huggingface_hub import ModelCard, constants
 from signals import seeded
 
@@ -13,29 +12,6 @@ from maskaudio import InputError, SpecMaskGITPipeline, train
 from maskaudio.cli import main
 from maskaudio.pipelines.checkpoint import bundled_names
 from maskaudio.training.recipe import Recipe, Stage
-
-
-@pytest.fixture
-def hub(tmp_path, monkeypatch):
-    server = Hub()
-    settings = {"ENDPOINT": server.url, "HF_HUB_OFFLINE": False, "HF_HUB_DISABLE_XET": True}
-    settings |= {"HUGGINGFACE_CO_URL_TEMPLATE": server.url + "/{repo_id}/resolve/{revision}/{filename}"}
-    settings |= {"HF_HUB_CACHE": str(tmp_path / "cache"), "HF_TOKEN_PATH": str(tmp_path / "token")}
-    for name, value in (settings | {"HF_HUB_DISABLE_TELEMETRY": True}).items():
-        monkeypatch.setattr(constants, name, value)
-    monkeypatch.setattr(huggingface_hub.hf_api.api, "endpoint", server.url)
-    monkeypatch.delenv("HF_TOKEN", raising=False)
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    huggingface_hub.close_session()
-
-    def stay_on_our_server(request):
-        assert str(request.url).startswith(f"{server.url}/"), request.url
-
-    huggingface_hub.get_session().event_hooks["request"].insert(0, stay_on_our_server)
-    yield server
-    huggingface_hub.close_session()
-    server.shutdown()
-    server.server_close()
 
 
 def sound(pipe):

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 import soundfile
 import torch
+from runs import all_tensors
 from signals import pitch, seeded, tone
 
 from maskaudio import InputError, NoteInpaintingPipeline, train
 from maskaudio.data.notes import list_notes
 from maskaudio.training.recipe import Recipe, Stage, load_recipe
-from runs import all_tensors
 
 
 @pytest.fixture(scope="module")

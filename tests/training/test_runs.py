@@ -18,6 +18,7 @@ import torch
 import yaml
 from accelerate.commands.config.config_args import load_config_from_file
 from huggingface_hub import ModelCard
+from runs import all_tensors, log
 from safetensors.torch import load_file
 from signals import tone
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
@@ -25,7 +26,6 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline, train
 from maskaudio.training.loop import StageRun
 from maskaudio.training.recipe import BUNDLED, Recipe, Stage, load_recipe
-from runs import all_tensors, log
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

@@ -9,6 +9,7 @@ import torch
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
+from runs import all_tensors
 from scipy import stats
 from signals import pitch, seeded, tone
 
@@ -19,7 +20,6 @@ from maskaudio.training.masking import mask_ratios, random_mask, random_region
 from maskaudio.training.objectives.masked import MaskedObjective, MaskedOptions, masked_loss
 from maskaudio.training.recipe import Recipe, Stage, load_recipe
 from maskaudio.training.run import train
-from runs import all_tensors
 
 
 def starter_stages(model, steps, **settings):

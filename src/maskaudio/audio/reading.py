@@ -21,6 +21,7 @@ from maskaudio.audio.writing import FORMATS
 from maskaudio.errors import InputError
 
 FFMPEG_SUFFIXES = {".m4a", ".mp4", ".aac", ".wma", ".webm", ".mka", ".amr", ".ac3"}
+_CONTAINERS = "mov,aac,asf,matroska,amr,ac3,wav,ogg,mp3,flac,aiff"  # none of which names other files
 _UNKNOWN_LENGTH = 2**62
 
 
@@ -78,7 +79,7 @@ class FileRecording(Recording):
         return samples.T
 
 
-def _decode_with_ffmpeg(path: Path) -> Recording:
+def _decode_with_ffmpeg(path: Path, seconds: float, *input_options: str) -> Recording:
     if path.suffix.lower() in FORMATS and not shutil.which("ffmpeg"):
         raise InputError(f"{path} is not a readable audio file: it is damaged, or not what its name says")
     if not shutil.which("ffmpeg"):
@@ -86,8 +87,8 @@ def _decode_with_ffmpeg(path: Path) -> Recording:
             f"{path} is not WAV, FLAC, Ogg, Opus, MP3 or AIFF; other formats need ffmpeg installed"
         )
     decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
-    command = ["ffmpeg", "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file"]
-    command += ["-i", f"file:{path.resolve()}", "-vn", "-t", str(limits.MAX_INPUT_SECONDS + 60)]
+    command = ["ffmpeg", "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file", *input_options]
+    command += ["-i", f"file:{path.resolve()}", "-vn", "-t", str(seconds + 60)]
     command += ["-c:a", "pcm_f32be", "-f", "au", "pipe:1"]
     if subprocess.run(command, stdout=decoded, stderr=subprocess.DEVNULL, check=False).returncode:
         decoded.close()
@@ -109,7 +110,24 @@ def open_file(path: Path) -> Recording:
     try:
         return FileRecording(stream, str(path))
     except soundfile.LibsndfileError:
-        return _decode_with_ffmpeg(path)
+        return _decode_with_ffmpeg(path, limits.MAX_INPUT_SECONDS)
+
+
+def open_upload(path: Path, max_seconds: float) -> Recording:
+    """Open a stranger's file. It may not be a playlist of other files, and messages give only its name."""
+    try:
+        try:
+            seconds, recording = soundfile.info(path).duration, None
+        except soundfile.LibsndfileError:
+            seconds, recording = 0, _decode_with_ffmpeg(path, max_seconds, "-format_whitelist", _CONTAINERS)
+        if seconds <= max_seconds or seconds > 2**32:  # the second is a header with no length
+            recording = recording or open_file(path)
+    except InputError as error:
+        raise InputError(str(error).replace(str(path), path.name)) from error
+    if recording is None or recording.seconds > max_seconds:
+        raise InputError(f"{path.name} lasts longer than the limit here, {max_seconds:g} seconds")
+    recording.name = path.name
+    return recording
 
 
 def open_bytes(data: bytes, name: str) -> Recording:

@@ -8,6 +8,8 @@ from maskaudio.cli import values
 from maskaudio.cli.model_parser import MODEL_HELP, add_model_commands
 from maskaudio.errors import InputError
 
+_METHODS = ("interpolation", "repaint", "replace")
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **kwargs: Any) -> None:
@@ -35,9 +37,13 @@ def _common_options(parser: argparse.ArgumentParser) -> Any:
     add(
         "--seed", type=values.whole_number, help="of the first take; each later take adds 1 (default: random)"
     )
+    _runtime_options(add)
+    return add
+
+
+def _runtime_options(add: Any) -> None:
     add("--precision", default="auto", choices=("auto", "int8", "bfloat16", "float16", "float32"))
     add("--device", default="auto", help="such as cpu, cuda or mps (default: the best there is)")
-    return add
 
 
 def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -> argparse.ArgumentParser:
@@ -72,17 +78,28 @@ def _note_command(commands: Any) -> None:
     add("--velocity", type=values.count, help="1 to 127 (default: 100)")
 
 
+def _studio_command(commands: Any) -> None:
+    summary = "make and edit sounds in a web browser"
+    add = commands.add_parser("studio", help=summary, description=summary).add_argument
+    add("--model", action="append", default=[], help=f"{MODEL_HELP}, for its kind's starter; may be repeated")
+    add("--port", type=values.count, help="(default: the first free one from 7860)")
+    _runtime_options(add)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="maskaudio", description="Make and repair sound on an ordinary CPU.")
     parser.add_argument("--version", action="version", version=f"maskaudio {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     add = _sound_command(commands, "generate", "make a sound from a description", edits=False).add_argument
-    add("prompt", nargs="?", help="a description, or a .txt file with one on each line")
+    add("prompt", nargs="?", help="a description or a DAG label, or a .txt file with one on each line")
     add("--prompts", metavar="FILE", help="a text file of any name with one description on each line")
     add("--audio-prompt", metavar="FILE", help="a recording to imitate")
     add("--duration", type=values.seconds, help="up to an hour (default: one window of the model)")
     add("--loop", action="store_true", help="make the end run into the start")
+    add("--alpha", type=values.number, help="DAG: at least 1, the noise that each step replaces")
+    add("--transfer-strength", type=values.number, help="DAG: 0 to 1; less keeps more of --audio-prompt")
+    add("--method", choices=_METHODS, help="DiffWave: how a window continues the last")
 
     add = _sound_command(commands, "inpaint", "redraw spans, bands or rectangles of a recording").add_argument
     span_help = "1.5:2.5, or START-END as in 0:01.5-0:02.5; may be repeated"
@@ -103,6 +120,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = _sound_command(commands, "continue", "carry a recording on").add_argument
     add("--seconds", type=values.seconds, default=5.0, help="how much to add (default: %(default)s)")
+    add("--method", choices=_METHODS, help="DiffWave: how to hold to the recording (default: the model's)")
 
     add = _sound_command(commands, "vary", "make variations of a recording").add_argument
     add(
@@ -113,5 +131,6 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     _note_command(commands)
+    _studio_command(commands)
     add_model_commands(commands)
     return parser

@@ -3,6 +3,8 @@
 from maskaudio.models.bigvgan import BigVGANConfig, BigVGANVocoder
 from maskaudio.models.clap_conditioner import ClapConditioner, ClapConditionerConfig
 from maskaudio.models.conditioner import Conditioner
+from maskaudio.models.dag import DAGConfig, DAGNetwork
+from maskaudio.models.diffwave import DiffWaveConfig, DiffWaveNetwork
 from maskaudio.models.discriminator import PatchDiscriminator, PatchDiscriminatorConfig
 from maskaudio.models.gansynth import (
     GANSynthDiscriminator,
@@ -29,6 +31,10 @@ __all__ = [
     "ClapConditioner",
     "ClapConditionerConfig",
     "Conditioner",
+    "DAGConfig",
+    "DAGNetwork",
+    "DiffWaveConfig",
+    "DiffWaveNetwork",
     "GANSynthDiscriminator",
     "GANSynthDiscriminatorConfig",
     "GANSynthGenerator",

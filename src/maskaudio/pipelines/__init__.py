@@ -12,9 +12,14 @@ from maskaudio.pipelines.specmaskgit.bandwidth import SpecMaskGITBandwidthExtens
 from maskaudio.pipelines.specmaskgit.continuation import SpecMaskGITContinuationPipeline
 from maskaudio.pipelines.specmaskgit.generation import SpecMaskGITPipeline
 from maskaudio.pipelines.specmaskgit.inpainting import SpecMaskGITInpaintPipeline
+from maskaudio.pipelines.waveform.dag import DAGPipeline
+from maskaudio.pipelines.waveform.diffwave import DiffWaveContinuationPipeline, DiffWavePipeline
 
 __all__ = [
     "AudioOutput",
+    "DAGPipeline",
+    "DiffWaveContinuationPipeline",
+    "DiffWavePipeline",
     "GANSynthPipeline",
     "NoteInpaintingPipeline",
     "SpecMaskGITBandwidthExtensionPipeline",

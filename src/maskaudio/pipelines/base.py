@@ -11,8 +11,27 @@ from diffusers import DiffusionPipeline
 from maskaudio.errors import InputError, check_choice
 from maskaudio.pipelines import card, checkpoint, hub
 from maskaudio.pipelines.adapters import AdapterMixin
+from maskaudio.pipelines.output import AudioStream
 from maskaudio.runtime.precision import precision_of, set_precision
 from maskaudio.storage import PathLike, read_text, write_text
+
+
+class StreamingMixin:
+    _interrupt = False
+
+    @property
+    def interrupt(self) -> bool:
+        """A callback sets `_interrupt` to finish with what has been drawn so far."""
+        return self._interrupt
+
+    def stream(self: Any, *args: Any, **kwargs: Any) -> AudioStream:
+        """Call the pipeline for one sound, and get an iterator that yields it as it is made."""
+        streams = self(*args, **kwargs, output_type="stream", return_dict=True).audios
+        if len(streams) != 1:
+            raise InputError(
+                "stream() makes one sound; for several, call the pipeline with output_type='stream'"
+            )
+        return streams[0]
 
 
 class AudioPipeline(AdapterMixin, DiffusionPipeline):

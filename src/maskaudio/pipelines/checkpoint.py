@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import torch
+from diffusers import DDPMScheduler
 from huggingface_hub.errors import StrictDataclassError
 from safetensors import SafetensorError
 from transformers.utils.logging import set_tqdm_hook
@@ -17,7 +18,7 @@ from maskaudio.models.base import MODELS
 from maskaudio.pipelines import hub
 from maskaudio.runtime import lora
 from maskaudio.runtime.weights import Weights, fold_weight_norm
-from maskaudio.schedulers import MaskGITScheduler
+from maskaudio.schedulers import LangevinScheduler, MaskGITScheduler
 from maskaudio.storage import (
     PathLike,
     atomic_file,
@@ -33,7 +34,7 @@ LIBRARY = "maskaudio"
 STARTERS = Path(__file__).parent.parent / "starters"
 ADAPTER_FOLDER = "adapter"
 _LARGE = 50_000_000  # parameters
-_SCHEDULERS = {"MaskGITScheduler": MaskGITScheduler}
+_SCHEDULERS = {kind.__name__: kind for kind in (MaskGITScheduler, LangevinScheduler, DDPMScheduler)}
 
 
 @contextmanager

@@ -4,6 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+import numpy as np
+from torch import Tensor
+
+from maskaudio import limits
+from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.runtime.seeding import Generators
 
@@ -38,10 +43,33 @@ class CallOptions:
         return options
 
 
+def samples_in(duration: Any, rate: int) -> int:
+    """The length of `duration` seconds of new audio."""
+    length = round(check_number("duration", duration, 0, limits.MAX_GENERATED_SECONDS) * rate)
+    if length == 0:
+        raise InputError(f"a duration of {duration:g} s holds no samples")
+    return length
+
+
+def grown_length(recording: Recording, duration: Any) -> int:
+    length = recording.length + samples_in(duration, recording.rate)
+    if length * recording.channels > limits.MAX_SAMPLES:
+        raise InputError(f"{recording.name} would grow past the limit of 2^30 samples")
+    return length
+
+
+def as_list(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray | Tensor):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
 def broadcast(**columns: Sequence[Any]) -> list[tuple[Any, ...]]:
     """Zip lists that are all of one length, or of length 1."""
     count = max(map(len, columns.values()))
     for name, column in columns.items():
+        if not column:
+            raise InputError(f"{name} is an empty list")
         if len(column) not in (1, count):
             raise InputError(f"{name} has {len(column)} items, but the batch has {count}")
     return [tuple(column[index % len(column)] for column in columns.values()) for index in range(count)]

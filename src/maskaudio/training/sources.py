@@ -32,6 +32,10 @@ def _entries(recipe: Recipe, data: Any, store: Path, skipped: list[str]) -> list
     return entries
 
 
+def labels_in(recipe: Recipe, data: Any, folder: Path) -> list[str]:
+    return sorted({entry.label for entry in _entries(recipe, data, folder / "stream", [])} - {""})
+
+
 def hold_out(entries: Sequence[Item], share: float) -> tuple[list[Item], list[Item]]:
     """Split whole recordings, by their names. A label's last recording stays in training."""
     left: dict[str, int] = {}

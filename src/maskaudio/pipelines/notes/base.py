@@ -34,12 +34,6 @@ class NoteOutput(AudioOutput):
     latents: Any = None
 
 
-def as_list(value: Any) -> list[Any]:
-    if isinstance(value, np.ndarray | Tensor):
-        value = value.tolist()
-    return list(value) if isinstance(value, list | tuple | range) else [value]
-
-
 class NotePipeline(AudioPipeline):
     @property
     def _labels(self) -> Any:

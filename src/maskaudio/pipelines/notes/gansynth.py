@@ -7,8 +7,9 @@ from torch import Tensor
 
 from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.models import GANSynthGenerator
-from maskaudio.pipelines.notes.base import NotePipeline, as_list
+from maskaudio.pipelines.notes.base import NotePipeline
 from maskaudio.pipelines.notes.presets import GANSYNTH
+from maskaudio.pipelines.options import as_list
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.seeding import Generators
 from maskaudio.schedulers.sampling import slerp

@@ -9,7 +9,7 @@ from maskaudio.audio.inputs import open_audio
 from maskaudio.errors import InputError, check_choice
 from maskaudio.models import VQVAE2, NoteTransformer
 from maskaudio.models.note_transformer import UNKNOWN
-from maskaudio.pipelines.notes.base import NotePipeline, as_list
+from maskaudio.pipelines.notes.base import NotePipeline
 from maskaudio.pipelines.notes.codes import (
     NoteCodes,
     cell_edges,
@@ -18,6 +18,7 @@ from maskaudio.pipelines.notes.codes import (
 )
 from maskaudio.pipelines.notes.imported import ImportedNote
 from maskaudio.pipelines.notes.presets import INPAINTING
+from maskaudio.pipelines.options import as_list
 from maskaudio.runtime.precision import inference
 
 Start = tuple[NoteCodes, ImportedNote | None]

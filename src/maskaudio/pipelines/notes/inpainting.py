@@ -7,7 +7,6 @@ import torch
 
 from maskaudio.errors import InputError, check_choice, check_number
 from maskaudio.models.note_transformer import UNKNOWN
-from maskaudio.pipelines.notes.base import as_list
 from maskaudio.pipelines.notes.codes import (
     NoteCodes,
     check_mask,
@@ -15,6 +14,7 @@ from maskaudio.pipelines.notes.codes import (
 )
 from maskaudio.pipelines.notes.grids import NoteGridPipeline
 from maskaudio.pipelines.notes.sampler import NoteSampler
+from maskaudio.pipelines.options import as_list
 from maskaudio.runtime.seeding import Generators
 
 

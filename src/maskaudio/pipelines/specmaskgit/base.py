@@ -6,12 +6,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from maskaudio import limits
 from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.recording import Recording
-from maskaudio.errors import InputError, check_count, check_number
+from maskaudio.errors import InputError, check_count
 from maskaudio.models import Conditioner, SpecMaskGITTransformer, SpectrogramTokenizer, Vocoder
-from maskaudio.pipelines.base import AudioPipeline
+from maskaudio.pipelines.base import AudioPipeline, StreamingMixin
 from maskaudio.pipelines.options import CallOptions, broadcast
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
 from maskaudio.pipelines.specmaskgit.assembly import assemble
@@ -39,15 +38,7 @@ def _check_fit(tokenizer: Any, transformer: Any, vocoder: Any, conditioner: Any)
         same("condition_dim", transformer, config.condition_dim, conditioner, conditioner.embedding_dim)
 
 
-def samples_in(duration: Any, rate: int) -> int:
-    """The length of `duration` seconds of new audio."""
-    length = round(check_number("duration", duration, 0, limits.MAX_GENERATED_SECONDS) * rate)
-    if length == 0:
-        raise InputError(f"a duration of {duration:g} s holds no samples")
-    return length
-
-
-class SpecMaskGITBase(AudioPipeline):
+class SpecMaskGITBase(StreamingMixin, AudioPipeline):
     """Every call also takes these, with diffusers' meanings.
 
     `prompt_embeds`, `negative_prompt`, `negative_prompt_embeds`, `num_inference_steps`, `guidance_scale`,
@@ -79,7 +70,6 @@ class SpecMaskGITBase(AudioPipeline):
             vocoder=vocoder,
             conditioner=conditioner,
         )
-        self._interrupt = False
 
     @classmethod
     def from_parts(
@@ -106,20 +96,6 @@ class SpecMaskGITBase(AudioPipeline):
         self.maybe_free_model_hooks()
         rate = mel.sampling_rate / mel.hop_length / self.tokenizer.patch_size[1]
         return AudioFeatures(np.stack([rows.mean(0) for rows in frames]), frames, rate)
-
-    @property
-    def interrupt(self) -> bool:
-        """A callback sets `_interrupt` to finish with the codes drawn so far."""
-        return self._interrupt
-
-    def stream(self, *args: Any, **kwargs: Any) -> AudioStream:
-        """Call the pipeline for one sound, and get an iterator that yields it as it is made."""
-        streams = self(*args, **kwargs, output_type="stream", return_dict=True).audios
-        if len(streams) != 1:
-            raise InputError(
-                "stream() makes one sound; for several, call the pipeline with output_type='stream'"
-            )
-        return streams[0]
 
     def _task_scheduler(self) -> MaskGITScheduler:
         return self.scheduler

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from maskaudio import limits
 from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.recording import Collage
 from maskaudio.audio.regions import Region
-from maskaudio.errors import InputError
-from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase, samples_in
+from maskaudio.pipelines.options import grown_length
+from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.editor import Edit
 
 
@@ -38,8 +37,6 @@ class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
         """
         edits = []
         for recording in open_audio(audio, sampling_rate):
-            length = recording.length + samples_in(duration, recording.rate)
-            if length * recording.channels > limits.MAX_SAMPLES:
-                raise InputError(f"{recording.name} would grow past the limit of 2^30 samples")
+            length = grown_length(recording, duration)
             edits.append((Collage({0: recording}, length), Edit([Region(recording.length, length)])))
         return self._run_edits(edits, prompt, options)

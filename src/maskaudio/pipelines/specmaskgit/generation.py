@@ -10,19 +10,20 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from maskaudio.audio.inputs import open_audio
+from maskaudio.audio.joins import with_soft_edges
 from maskaudio.audio.mel import open_floor
 from maskaudio.audio.recording import ArrayRecording, Collage, Recording
 from maskaudio.audio.regions import Region
 from maskaudio.audio.splice import FADE_SECONDS, limit_peaks
 from maskaudio.errors import InputError
+from maskaudio.pipelines.options import samples_in
 from maskaudio.pipelines.output import AudioOutput, AudioStream
-from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase, samples_in
+from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.conditions import Item, audio_embedding
 from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
 _BRIDGE_SECONDS = 0.8  # the end of a loop, which is drawn to lead into its start
-_EDGE_SECONDS = 0.003  # a clip that is no loop fades in and out over this, so that it does not click
 
 
 class SpecMaskGITPipeline(SpecMaskGITBase):
@@ -105,10 +106,4 @@ def _clip(sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool) 
     if body.length < length - lead:
         edit = Edit([Region(body.length, length - lead)], fade_seconds=lead / rate if loop else FADE_SECONDS)
         blocks = Editor(sampler, source, edit, item).blocks()
-    position, edge = 0, min(_EDGE_SECONDS * rate, length / 4)
-    for block in blocks:
-        index = np.arange(position, min(position + block.shape[1], length))
-        position += len(index)
-        if len(index):
-            ramp = 1 if loop else np.minimum(np.minimum(index + 0.5, length - index - 0.5) / edge, 1)
-            yield block[:, : len(index)] * ramp
+    yield from with_soft_edges(blocks, length, rate, fade=not loop)

@@ -11,6 +11,7 @@ from maskaudio import models
 from maskaudio.runtime.fast.decoder import fast_decoder
 from maskaudio.runtime.fast.transformer import fast_blocks
 from maskaudio.runtime.fast.vocoder import fast_vocoder
+from maskaudio.runtime.fast.waveform import fast_denoiser
 from maskaudio.runtime.lora import has_adapter
 
 Builder = Callable[[Any], Any]
@@ -18,6 +19,8 @@ INT8_BUILDERS: dict[type, Builder] = {
     models.SpecMaskGITTransformer: fast_blocks,
     models.SpecVQGAN: fast_decoder,
     models.HifiGanVocoder: fast_vocoder,
+    models.DAGNetwork: fast_denoiser,
+    models.DiffWaveNetwork: fast_denoiser,
 }
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
+from maskaudio.errors import InputError
 from maskaudio.pipelines import AudioOutput
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.training.objectives.base import Objective
@@ -23,6 +24,11 @@ class System:
         if self.recipe.preset:
             return self.pipeline_class.from_preset(self.recipe.preset)
         return self.pipeline_class.from_pretrained(self.recipe.model)
+
+    def refuse_specmaskgit_settings(self, *more: str) -> None:
+        for name in ("clap", "griffin_lim", "vocoder", "new_codes", "captions", *more):
+            if getattr(self.recipe, name):
+                raise InputError(f"{name} is not a setting of the {self.recipe.system} system")
 
     def open_data(self, data: Any, validation: Any, pipeline: Any) -> tuple[Any, Any]:
         """The training data, and the held-out data or None.

@@ -30,12 +30,7 @@ class NoteSystem(System):
 
     def starting_point(self, data: Any) -> Any:
         recipe, pipeline = self.recipe, super().starting_point(data)
-        if unused := [
-            name
-            for name in ("clap", "griffin_lim", "vocoder", "new_codes", "captions")
-            if getattr(recipe, name)
-        ]:
-            raise InputError(f"{unused[0]} is a setting of the specmaskgit system")
+        self.refuse_specmaskgit_settings()
         if not recipe.preset:
             return pipeline
         notes, swaps = self._notes(data, []), {}

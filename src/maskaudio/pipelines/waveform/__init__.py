@@ -1,0 +1,1 @@
+"""Diffusion on waveforms: DAG and DiffWave."""
