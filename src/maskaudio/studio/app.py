@@ -1,0 +1,49 @@
+"""The page."""
+
+from pathlib import Path
+from typing import Any
+
+import gradio as gr
+
+from maskaudio.studio.desk import Desk
+from maskaudio.studio.edit_tab import EditTab
+from maskaudio.studio.generate_tab import generate_tab
+from maskaudio.studio.guards import LocalBlocks
+from maskaudio.studio.notes_tab import notes_tab
+from maskaudio.studio.timbre_tab import timbre_tab
+from maskaudio.studio.waveform_tab import waveform_tab
+
+_UPLOAD_LIFE = (600, 3600)  # how often to look, and the age at which an upload goes, in seconds
+_MOST_WAITING = 64
+
+
+def build(desk: Desk) -> gr.Blocks:
+    with LocalBlocks(title="maskaudio studio", analytics_enabled=False, delete_cache=_UPLOAD_LIFE) as blocks:
+        gr.HTML('<h1 class="ma-title">maskaudio studio</h1>')
+        with gr.Tabs() as tabs:
+            pages = {
+                name: gr.Tab(name, id=name) for name in ("Generate", "Edit", "Notes", "Timbres", "Waveform")
+            }
+        with pages["Edit"]:
+            editor = EditTab(desk, tabs)
+        with pages["Generate"]:
+            generate_tab(desk, editor)
+        with pages["Notes"]:
+            notes_tab(desk)
+        with pages["Timbres"]:
+            timbre_tab(desk)
+        with pages["Waveform"]:
+            waveform_tab(desk, editor)
+    return blocks.queue(max_size=_MOST_WAITING, api_open=False)
+
+
+def looks() -> dict[str, Any]:
+    """Fonts that the visitor already has."""
+    theme = gr.themes.Default(primary_hue="teal", font=["system-ui", "sans-serif"], font_mono=["monospace"])
+    theme.set(
+        button_primary_background_fill="*primary_700",
+        button_primary_background_fill_hover="*primary_800",
+        body_text_color_subdued="*neutral_500",
+        color_accent="*primary_600",
+    )
+    return {"theme": theme, "css_paths": Path(__file__).with_name("studio.css")}

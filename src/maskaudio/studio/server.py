@@ -1,0 +1,74 @@
+"""Starting the studio's server."""
+
+import atexit
+import ipaddress
+import os
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from maskaudio.errors import InputError, check_count, import_extra
+from maskaudio.storage import PathLike
+
+_LOOPBACK = "127.0.0.1"
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def launch(
+    model: PathLike | Sequence[PathLike] = (),
+    port: int | None = None,
+    *,
+    host: str = _LOOPBACK,
+    device: str = "auto",
+    precision: str = "auto",
+    block: bool = True,
+) -> Any:
+    """Serve the studio until it is interrupted, or return its running `gradio.Blocks` if not `block`.
+
+    Args:
+        model: Folders, Hub ids or bundled names. Each takes the place of the starter of its kind.
+        port: The first free one from 7860 if left out.
+        host: Any other address than loopback opens the studio, which has no login, to that network.
+    """
+    port = None if port is None else check_count("the port", port, 1, 65_535)
+    # Gradio serves whatever lies in its cache, which by default all its apps on a machine share.
+    folder = Path(tempfile.mkdtemp(prefix="maskaudio-studio-")).resolve()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    os.environ.update(GRADIO_TEMP_DIR=str(folder), GRADIO_ANALYTICS_ENABLED="False")
+    import_extra("gradio", "studio")
+    from maskaudio.studio import app, guards
+    from maskaudio.studio.desk import MAX_UPLOAD_BYTES, Desk
+
+    models = [model] if isinstance(model, str | os.PathLike) else list(model)
+    blocks = app.build(Desk(folder, models, device, precision))
+    try:
+        _, url, _ = blocks.launch(
+            server_name=host,
+            server_port=port,
+            prevent_thread_lock=True,
+            quiet=True,
+            share=False,
+            ssr_mode=False,
+            mcp_server=False,
+            run_history=False,
+            enable_monitoring=False,
+            footer_links=[],
+            max_file_size=MAX_UPLOAD_BYTES,
+            allowed_paths=[str(folder / "sounds")],
+            app_kwargs={"middleware": guards.middleware(host if _is_loopback(host) else None)},
+            **app.looks(),
+        )
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}, port {port or '7860 or above'}; is it in use?") from error
+    print(f"The studio is at {url} (Ctrl+C stops it)", flush=True)
+    if block:
+        blocks.block_thread()
+    return blocks

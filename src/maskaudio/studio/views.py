@@ -1,0 +1,68 @@
+"""A sound as HTML: its spectrogram, axes, player and download link. All text is escaped here."""
+
+from html import escape
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from matplotlib.ticker import MaxNLocator
+
+from maskaudio.studio.desk import Sound
+from maskaudio.studio.picture import KNEE_HZ, Picture
+
+_HERTZ_TICKS = (0, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 64_000, 128_000)
+
+
+def hint(text: str) -> str:
+    return f'<p class="ma-hint">{escape(text)}</p>'
+
+
+def _url(path: Path) -> str:
+    return "gradio_api/file=" + quote(path.as_posix())
+
+
+def download(path: Path, label: str = "Download") -> str:
+    return f'<a class="ma-download" href="{_url(path)}" download="{escape(path.name)}">{escape(label)}</a>'
+
+
+def _axes(picture: Picture, is_small: bool) -> str:
+    hertz = [tick for tick in _HERTZ_TICKS if picture.height_of(tick) < 0.97]
+    marks = [
+        f'<span class="ma-hz" style="bottom:{picture.height_of(tick):.2%}">'
+        + (f"{tick // 1000} kHz" if tick >= 1000 else f"{tick} Hz")
+        + "</span>"
+        for tick in hertz[:: 1 + is_small]
+    ]
+    marks += [
+        f'<span class="ma-s" style="left:{tick / picture.seconds:.2%}">{tick:g} s</span>'
+        for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, picture.seconds)
+        if 0 <= tick <= 0.96 * picture.seconds
+    ]
+    return "".join(marks)
+
+
+def _cells(picture: Picture, hertz: Any, seconds: Any) -> str:
+    """Row by row from the lowest, as a mask is laid out."""
+    rows, columns = picture.height_of(hertz).clip(0, 1), (seconds / picture.seconds).clip(0, 1)
+    return "".join(
+        f'<i class="ma-cell" style="bottom:{low:.3%};height:{high - low:.3%};'
+        f'left:{start:.3%};width:{end - start:.3%}"></i>'
+        for low, high in pairwise(rows)
+        for start, end in pairwise(columns)
+    )
+
+
+def view(sound: Sound, is_small: bool = False, cell_edges: tuple[Any, Any] | None = None) -> str:
+    picture = sound.picture
+    channels = {1: "mono", 2: "stereo"}.get(picture.channels, f"{picture.channels} channels")
+    return (
+        f'<figure class="ma-sound{" ma-small" * is_small}"><figcaption><b>{escape(sound.caption)}</b>'
+        f"<span>{picture.seconds:.2f} s, {picture.rate / 1000:g} kHz, {channels}</span></figcaption>"
+        f'<div class="ma-plot" data-seconds="{picture.seconds}" data-top="{picture.rate / 2}" '
+        f'data-knee="{KNEE_HZ}"><img src="{picture.uri}" alt="Spectrogram" draggable="false">'
+        f"{_axes(picture, is_small)}{_cells(picture, *cell_edges) if cell_edges else ''}"
+        '<i class="ma-box" hidden></i><i class="ma-playhead" hidden></i></div>'
+        f'<div class="ma-bar"><audio controls preload="metadata" src="{_url(sound.path)}"></audio>'
+        f"{download(sound.path)}</div></figure>"
+    )

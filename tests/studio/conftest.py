@@ -1,0 +1,25 @@
+"""One studio for all these tests, started as a Space starts it."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+APP = Path(__file__).parents[2] / "examples/space/app.py"
+
+
+@pytest.fixture(scope="session")
+def studio(tmp_path_factory):
+    """Its URL."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("GRADIO_")}
+    environment |= {"TMPDIR": str(tmp_path_factory.mktemp("studio")), "NO_PROXY": "127.0.0.1,localhost"}
+    with subprocess.Popen(
+        [sys.executable, APP], stdout=subprocess.PIPE, text=True, env=environment
+    ) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+        finally:
+            server.terminate()
