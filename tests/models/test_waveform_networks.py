@@ -6,9 +6,11 @@ from signals import seeded
 from torch.nn import functional as F
 
 from maskaudio import InputError, models
+from maskaudio.models.filter_bank import FilterBank
 from maskaudio.models.time_conv import TimeConv
-from maskaudio.models.wave_ends import FilterEnds, WaveConfig, _carried, _sums
+from maskaudio.models.wave_ends import _sums, steady_tones
 from maskaudio.pipelines.waveform.presets import DAG, DIFFWAVE
+from maskaudio.runtime.fast.recurrent import FastGRU
 
 
 @pytest.mark.parametrize(
@@ -39,19 +41,18 @@ def test_time_conv_is_torchs_convolution(stride, dilation, transposed):
 
 @given(st.integers(1, 700), st.sampled_from([2, 3, 4]))
 def test_the_filter_bank_loses_nothing(length, overlap):
-    ends = FilterEnds(4, WaveConfig(n_fft=24 * overlap, hop_length=24))
-    samples = torch.randn(2, length, generator=seeded())
-    torch.testing.assert_close(ends.synthesise(ends.analyse(samples), length), samples)
+    bank, samples = FilterBank(24 * overlap, 24), torch.randn(2, length, generator=seeded())
+    torch.testing.assert_close(bank.synthesise(bank.analyse(samples), length), samples)
 
 
-def test_white_noise_has_unit_power_and_a_tone_is_carried():
-    ends = FilterEnds(4, WaveConfig(n_fft=256, hop_length=64))
-    assert ends.analyse(torch.randn(1, 100_000, generator=seeded())).abs().square().mean() == pytest.approx(
-        1, 0.02
-    )
-    spectra = ends.analyse(torch.sin(0.3711 * torch.arange(8000.0))[None])
-    for guess in _carried(spectra):
-        torch.testing.assert_close(guess[:, 20:-20], spectra[:, 20:-20], atol=0.01, rtol=0)
+def test_white_noise_has_unit_power_and_a_faint_tone_is_found_in_it():
+    noise, tone = torch.randn(1, 100_000, generator=seeded()), 0.2 * torch.sin(0.37 * torch.arange(100_000.0))
+    assert FilterBank(256, 64).analyse(noise).abs().square().mean() == pytest.approx(1, 0.02)
+    found = steady_tones(noise + tone, 3072)[0]
+    assert found @ tone / (tone @ tone) == pytest.approx(1, abs=0.15) and (found - tone).var() < 0.2
+
+
+def test_the_past_and_the_future_leave_out_the_present():
     past, future = _sums(torch.arange(30.0).view(1, -1, 1))
     assert (past[0, 10], future[0, 10]) == (sum(range(2, 10)), sum(range(11, 19)))
 
@@ -80,6 +81,23 @@ def test_dag_hears_its_label_its_noise_level_and_the_whole_clip():
     torch.testing.assert_close(network(noisy, torch.tensor([0.1]), torch.tensor([10]))[0], both[1])
     assert not torch.allclose(network(noisy, torch.tensor([0.2]), torch.tensor([0]))[0], both[0])
     assert reach(both[0, 1000], noisy) > 1500  # the convolutions alone reach 1,100
+
+
+@pytest.mark.parametrize("ends", [{}, {"n_fft": 32, "hop_length": 8, "tone_windows": (96,)}])
+def test_guidance_is_the_papers_formula(ends):
+    torch.manual_seed(0)
+    network = models.DAGNetwork(models.DAGConfig(channels=(8,), strides=(2,), gru_size=4, **ends))
+    torch.nn.init.normal_(network.ends.head.weight)
+    inputs, gamma = (torch.randn(1, 300), torch.tensor([0.5]), torch.tensor([2, 10])), 2.0
+    labelled, null = network(*inputs)
+    torch.testing.assert_close(network(*inputs, 1 + gamma)[0], (1 + gamma) * labelled - gamma * null)
+
+
+def test_the_fast_gru_is_torchs():
+    torch.manual_seed(0)
+    gru, hidden = torch.nn.GRU(6, 5, 2, batch_first=True, bidirectional=True), torch.randn(2, 9, 6)
+    with torch.no_grad():
+        torch.testing.assert_close(FastGRU(gru)(hidden)[0], gru(hidden)[0], atol=0.01, rtol=0)
 
 
 def test_bad_configs_are_refused():

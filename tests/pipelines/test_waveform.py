@@ -27,8 +27,9 @@ def gaussian_dag(means, deviation=0.02):
     """Every sample of each label, the null one last, is drawn around that label's mean."""
     pipe = tiny(DAGPipeline)
 
-    def exact_noise(noisy, sigma, labels):
-        return sigma * (noisy - torch.tensor(means)[labels, None]) / (deviation**2 + sigma**2)
+    def exact_noise(noisy, sigma, labels, guidance):
+        both = sigma * (noisy - torch.tensor(means)[labels, None]) / (deviation**2 + sigma**2)
+        return both if guidance is None else both[1:] + guidance * (both[:1] - both[1:])
 
     pipe.network.forward = exact_noise
     return pipe

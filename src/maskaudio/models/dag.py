@@ -142,10 +142,13 @@ class DAGNetwork(Network):
         noise = self.noise_mlp(features).expand(len(labels), -1)
         return torch.cat([noise, self.label_embedding(labels).to(noise.dtype)], dim=1)
 
-    def forward(self, noisy: Tensor, sigma: Tensor, labels: Tensor) -> Tensor:
-        """The noise in [batch, samples], which is -sigma times the score. One item may have many labels."""
+    def forward(self, noisy: Tensor, sigma: Tensor, labels: Tensor, guidance: float | None = None) -> Tensor:
+        """The noise in [batch, samples], which is -sigma times the score. One item may have many labels.
+
+        With `guidance`, it has two, and the result is the second's plus that much of the way to the first's.
+        """
         if fused := self.fused():
-            return fused(noisy, sigma, labels)
+            return fused(noisy, sigma, labels, guidance)
         condition, (hidden, state) = self._condition(sigma, labels), self.ends.enter(noisy, sigma)
         length, skips = hidden.shape[1], []
         hidden = F.pad(hidden, (0, 0, 0, -length % math.prod(self.config.strides)))
@@ -156,4 +159,4 @@ class DAGNetwork(Network):
         hidden = self.gru_out(memory)
         for block in self.up:
             hidden = block(hidden + skips.pop(), condition)
-        return self.ends.leave(F.leaky_relu(hidden[:, :length], _SLOPE), state)
+        return self.ends.leave(F.leaky_relu(hidden[:, :length], _SLOPE), state, guidance)

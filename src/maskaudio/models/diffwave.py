@@ -85,13 +85,18 @@ class DiffWaveNetwork(Network):
         angles = step.cpu()[:, None] * rates
         return self.step_mlp(torch.cat([angles.sin(), angles.cos()], dim=1).to(step.device, self.dtype))
 
+    def stack(self, hidden: Tensor, embedding: Tensor) -> Tensor:
+        """The sum of the layers' skip connections."""
+        total: Any = 0
+        for layer in self.layers:
+            hidden, skip = layer(hidden, embedding)
+            total = total + skip
+        return total
+
     def forward(self, noisy: Tensor, step: Tensor, level: Tensor) -> Tensor:
         """The noise in [batch, samples], at a DDPM `step` where its deviation is `level`."""
         if fused := self.fused():
             return fused(noisy, step, level)
         embedding, (hidden, state) = self._step_embedding(step), self.ends.enter(noisy, level)
-        hidden, total = F.relu(hidden), None
-        for layer in self.layers:
-            hidden, skip = layer(hidden, embedding)
-            total = skip if total is None else total + skip
+        total = self.stack(F.relu(hidden), embedding)
         return self.ends.leave(F.relu(self.skip(total * len(self.layers) ** -0.5)), state)

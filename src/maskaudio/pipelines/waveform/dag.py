@@ -149,14 +149,13 @@ class DAGPipeline(WaveformPipeline):
             return torch.randn(like.shape, generator=generator).to(like.device)
 
         null, sigmas = len(self.labels), sampling.sigmas
-        is_guided = sampling.guidance > 1 and label != null
-        labels = torch.tensor([label, null] if is_guided else [label], device=base.device)
+        guidance = sampling.guidance if sampling.guidance > 1 and label != null else None
+        labels = torch.tensor([label, null] if guidance else [label], device=base.device)
         sample, stopped = base + sigmas[0] * fresh(base), self.interrupt
         for index, sigma in enumerate(sigmas[:-1]):
             sample[:, : known.shape[1]] = known + sigma * fresh(known)
             with inference(self.network, base.device):
-                noise = self.network(sample, sample.new_tensor([sigma]), labels)
-            noise = noise[1:].lerp(noise[:1], sampling.guidance) if is_guided else noise
+                noise = self.network(sample, sample.new_tensor([sigma]), labels, guidance)
             below = 0 if stopped else sigmas[index + 1]
             sample = self.scheduler.step(noise, sample, sigma, below, sampling.alpha, fresh(sample))
             if stopped:

@@ -7,7 +7,7 @@ augmentation: {speed: 0.03, gain_db: 3, tilt: 0.3}
 
 stages:
   - objective: ddpm
-    steps: 9500
+    steps: 8500
     batch_size: 12
     optimizer: muon
     learning_rate: 0.002
