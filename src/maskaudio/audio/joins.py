@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 _EDGE_SECONDS = 0.003
-_JOIN_SECONDS = 0.005
+_JOIN_SECONDS = 0.02
+_PAST_SECONDS = 0.06  # from which a join predicts
+_ORDER = 48
 
 
 def with_soft_edges(
@@ -21,17 +23,29 @@ def with_soft_edges(
             yield block[:, : len(index)] * ramp
 
 
+def _predicted(samples: np.ndarray, count: int) -> np.ndarray:
+    """What follows [samples], by linear prediction. Burg's method, whose filter is always stable."""
+    forward, backward, taps = samples[1:], samples[:-1], np.ones(1)
+    for _ in range(min(_ORDER, len(samples) // 2)):
+        reflection = -2 * (forward @ backward) / (forward @ forward + backward @ backward + 1e-30)
+        taps = np.append(taps, 0) + reflection * np.append(0, taps[::-1])
+        forward, backward = (forward + reflection * backward)[1:], (backward + reflection * forward)[:-1]
+    order, weights = len(taps) - 1, -taps[:0:-1]
+    longer = np.append(samples, np.zeros(count))
+    for index in range(len(samples), len(longer)):
+        longer[index] = weights @ longer[index - order : index]
+    return longer[len(samples) :]
+
+
 def joined(before: np.ndarray, drawn: np.ndarray, rate: int) -> np.ndarray:
     """What follows `before` in `drawn`, which begins with a model's own version of it.
 
     `before` must not change, so there can be no crossfade. Instead the difference between the two versions
-    is mirrored past the seam, which keeps its value and its slope, and faded out.
+    is carried on past the seam, and faded out.
     """
-    known = before.shape[1]
-    new, count = drawn[:, known:].copy(), min(round(_JOIN_SECONDS * rate), known, drawn.shape[1] - known)
-    if count:
-        difference = (before[:, -count:] - drawn[:, known - count : known])[:, ::-1]
-        earlier = np.concatenate([difference[:, 1:], difference[:, -1:]], axis=1)
-        fade = np.cos(np.pi / 2 * np.arange(count) / count) ** 2
-        new[:, :count] += (2 * difference[:, :1] - earlier) * fade
+    known, new = before.shape[1], drawn[:, before.shape[1] :].copy()
+    count, past = min(round(_JOIN_SECONDS * rate), new.shape[1]), round(_PAST_SECONDS * rate)
+    fade = np.cos(np.pi / 2 * np.arange(count) / count) ** 2
+    for channel, difference in zip(new, (before - drawn[:, :known])[:, -past:], strict=True):
+        channel[:count] += _predicted(difference, count) * fade
     return new

@@ -1,0 +1,134 @@
+"""Every Python block of the manual, the README and the model cards, and the scripts in examples/."""
+
+import re
+import runpy
+import shutil
+import sys
+import tomllib
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import soundfile
+from hub_server import TOKEN
+from huggingface_hub import SpaceCard
+from signals import noise, pitch, tone
+
+import maskaudio
+from maskaudio import DAGPipeline, SpecMaskGITPipeline
+
+ROOT = Path(__file__).parent.parent
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("src/*/starters/*/README.md")),
+]
+
+
+def python_in(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
+
+
+@pytest.fixture(autouse=True)
+def users_folder(tmp_path_factory, monkeypatch):
+    monkeypatch.chdir(tmp_path_factory.mktemp("user"))
+
+
+def with_stand_ins(page, request, monkeypatch):
+    """What a page expects of its reader's disk, network and patience."""
+    if page == "hub.md":
+        monkeypatch.setenv("HF_TOKEN", TOKEN)
+    if page == "models.md":
+        tiny = SpecMaskGITPipeline.from_preset("tiny")
+        shutil.copytree(request.getfixturevalue("clap")[0], "laion/clap-htsat-unfused")
+        tiny.tokenizer.save_pretrained("tokenizer")
+        tiny.vocoder.save_pretrained("vocoder")
+    if page == "finetuning.md":
+        Path("my_sounds").mkdir()
+        soundfile.write("my_sounds/a door slam.wav", noise(1, 22_050, below=900), 22_050)
+        monkeypatch.setattr(
+            maskaudio, "finetune", partial(maskaudio.finetune, steps=2, lora=True, rehearsal_clips=2)
+        )
+    if page == "evaluation.md":
+        for index, folder in enumerate(["generated/a", "generated/b", "real/a", "real/b"] * 3):
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            soundfile.write(f"{folder}/{index}.wav", noise(1, 8000, seed=index), 8000)
+        embed = lambda samples, rate, content_type: (samples.reshape(-1, 8), None)  # noqa: E731
+        monkeypatch.setitem(sys.modules, "openl3", SimpleNamespace(get_audio_embedding=embed))
+
+
+@pytest.mark.filterwarnings("ignore::maskaudio.MaskAudioWarning")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if python_in(page)], ids=lambda p: "/".join(p.parts[-2:])
+)
+def test_python_in_the_docs_runs(page, request, monkeypatch):
+    soundfile.write("take.flac", noise(3, 44_100), 44_100)
+    soundfile.write("phone.wav", noise(2, 8000), 8000)
+    soundfile.write("piano.wav", tone(1, 44_100), 44_100)
+    hub = request.getfixturevalue("hub") if page.name == "hub.md" else None
+    with_stand_ins(page.name, request, monkeypatch)
+    before, names = set(Path().rglob("*")), {}
+    exec(python_in(page), names)
+    if hub:
+        assert "USER/door-sounds" in hub.repositories
+    elif page.name == "evaluation.md":
+        assert names["scores"]["frechet_distance"] < 0.01 and len(names["features"].clips) == 1
+    else:
+        made = set(Path().rglob("*")) - before
+        assert made and all(np.any(soundfile.read(path)[0]) for path in made if path.suffix == ".wav")
+
+
+def test_the_api_reference_has_every_public_name():
+    reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    for module in ("", ".evaluation", ".schedulers", ".convert", ".studio"):
+        for name in __import__(f"maskaudio{module}", fromlist=["__all__"]).__all__:
+            assert re.search(rf"^::: maskaudio[\w.]*\.{name}$", reference, re.MULTILINE), name
+
+
+@pytest.mark.parametrize("name", ["game_ambience.py", "repair_a_take.py"])
+def test_examples_run(name):
+    runpy.run_path(str(ROOT / "examples" / name))
+    assert all(soundfile.info(path).duration > 0.5 for path in Path().rglob("*.wav"))
+    assert len(list(Path().rglob("*.wav"))) >= 2
+
+
+def run_example(monkeypatch, name, *arguments):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    monkeypatch.setattr(sys, "argv", [name, *arguments])
+    runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+
+
+def test_a_bundled_starter_is_half_the_size(monkeypatch):
+    DAGPipeline.from_preset("tiny").save_pretrained("run")
+    run_example(monkeypatch, "bundle_starter.py", "run", "bundled")
+    sizes = [Path(folder, "network/model.safetensors").stat().st_size for folder in ("run", "bundled")]
+    assert sizes[1] < 0.55 * sizes[0] and DAGPipeline.from_pretrained("bundled").labels == [
+        "rumble",
+        "whistle",
+    ]
+
+
+@pytest.mark.skipif(
+    not (shutil.which("fluidsynth") and Path("/usr/share/sounds/sf2/FluidR3_GM.sf2").exists()),
+    reason="needs fluidsynth and fluid-soundfont-gm",
+)
+def test_the_rendered_piano_is_in_tune(monkeypatch):
+    run_example(monkeypatch, "render_piano.py", "piano", "--pieces", "2")
+    samples, rate = soundfile.read("piano/train/0000.flac")
+    semitones = 12 * np.log2(pitch(samples[: rate // 2], rate) / 440)
+    assert len(samples) == 8 * rate and abs(semitones - round(semitones)) < 0.2
+
+
+def test_the_space_is_uploaded_with_all_that_it_needs(hub, monkeypatch):
+    monkeypatch.setenv("HF_TOKEN", TOKEN)
+    run_example(monkeypatch, "space/deploy.py", "me/studio")
+    files, project = hub.files("me/studio"), tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    card = SpaceCard(files["README.md"].decode()).data
+    assert card.sdk == "gradio" and card.app_file in files
+    assert card.sdk_version.startswith(project["optional-dependencies"]["studio"][0].split(">=")[1])
+    assert files["requirements.txt"].decode().split() == project["dependencies"]
+    package = Path(maskaudio.__file__).parent
+    for name in ("studio/canvas.js", "starters/dag/network/model.safetensors"):
+        assert files[f"maskaudio/{name}"] == (package / name).read_bytes()
