@@ -69,14 +69,14 @@ def test_python_in_the_docs_runs(page, request, monkeypatch):
     soundfile.write("piano.wav", tone(1, 44_100), 44_100)
     hub = request.getfixturevalue("hub") if page.name == "hub.md" else None
     with_stand_ins(page.name, request, monkeypatch)
-    before, names = set(Path().rglob("*")), {}
+    before, names = {path: path.stat().st_mtime_ns for path in Path().rglob("*")}, {}
     exec(python_in(page), names)
     if hub:
         assert "USER/door-sounds" in hub.repositories
     elif page.name == "evaluation.md":
         assert names["scores"]["frechet_distance"] < 0.01 and len(names["features"].clips) == 1
     else:
-        made = set(Path().rglob("*")) - before
+        made = [path for path in Path().rglob("*") if path.stat().st_mtime_ns != before.get(path)]
         assert made and all(np.any(soundfile.read(path)[0]) for path in made if path.suffix == ".wav")
 
 

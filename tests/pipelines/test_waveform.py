@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 import torch
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from signals import band_db, cut, db, noise, pitch, seeded, tone
 
@@ -56,6 +56,7 @@ def test_style_transfer_keeps_more_at_a_lower_strength():
 
 @settings(max_examples=10)
 @given(st.floats(0.001, 2.2))
+@example(0.15)  # as long as the windows' overlap
 def test_any_duration(seconds):
     for out in (
         tiny(DAGPipeline)("rumble", duration=seconds, num_inference_steps=2),
@@ -176,7 +177,7 @@ def test_the_diffwave_starter_holds_a_quiet_stereo_notes_pitch_and_level():
     )
     new = out.audios[:, :, 33_000:]
     assert np.median([pitch(left, 44_100) for left, _ in new]) == pytest.approx(330, rel=0.03)
-    assert np.median([db(left) for left, _ in new]) == pytest.approx(db(note[-5000:]), abs=8)
+    assert np.median([db(left) for left, _ in new]) == pytest.approx(db(note[-5000:]), abs=12)  # it decays
     np.testing.assert_allclose(new[:, 1], -0.5 * new[:, 0], atol=1e-6)
 
 

@@ -15,7 +15,10 @@ APP = Path(__file__).parents[2] / "examples/space/app.py"
 def studio(tmp_path_factory):
     """Its URL."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("GRADIO_")}
-    environment |= {"TMPDIR": str(tmp_path_factory.mktemp("studio")), "NO_PROXY": "127.0.0.1,localhost"}
+    environment |= {
+        "TMPDIR": str(scratch := tmp_path_factory.mktemp("studio")),
+        "NO_PROXY": "127.0.0.1,localhost",
+    }
     with subprocess.Popen(
         [sys.executable, APP], stdout=subprocess.PIPE, text=True, env=environment
     ) as server:
@@ -23,3 +26,8 @@ def studio(tmp_path_factory):
             yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
         finally:
             server.terminate()
+            try:
+                server.wait(60)
+            finally:
+                server.kill()
+    assert not list(scratch.glob("maskaudio-studio-*"))

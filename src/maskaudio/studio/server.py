@@ -4,7 +4,9 @@ import atexit
 import ipaddress
 import os
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -70,5 +72,7 @@ def launch(
         raise InputError(f"cannot listen on {host}, port {port or '7860 or above'}; is it in use?") from error
     print(f"The studio is at {url} (Ctrl+C stops it)", flush=True)
     if block:
+        if threading.current_thread() is threading.main_thread():  # so that a kill cleans up too
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
         blocks.block_thread()
     return blocks

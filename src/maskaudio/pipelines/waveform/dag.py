@@ -124,7 +124,7 @@ class DAGPipeline(WaveformPipeline):
         before = np.zeros((1, 0))
         with self.progress_bar(total=count * (len(sampling.sigmas) - 1)) as bar:
             hook = self._step_hook(sampling.options, bar)
-            for start in range(0, count * (size - overlap), size - overlap):
+            for start in (index * (size - overlap) for index in range(count)):
                 base = to_mono(guide.read(start, start + size)) / peak if guide else np.zeros(size)
                 drawn = self._window(
                     sampling, label, self._tensor(base), self._tensor(before), generator, hook
