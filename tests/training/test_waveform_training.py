@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import soundfile
 import torch
+from runs import all_tensors
 from signals import band_db, seeded, tone
 
 from maskaudio import DAGPipeline, DiffWavePipeline, InputError, train
 from maskaudio.training.objectives.denoising import DenoisingOptions, weighted_loss
 from maskaudio.training.recipe import Recipe, Stage
-from runs import all_tensors
 
 
 def recipe(system, steps, **settings):
