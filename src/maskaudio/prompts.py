@@ -1,5 +1,6 @@
 """Users' prompts, and files of them."""
 
+import re
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -42,3 +43,8 @@ def read_prompts(path: Path) -> list[str]:
     if not prompts:
         raise InputError(f"{path} holds no prompts")
     return prompts
+
+
+def file_stem(text: str) -> str:
+    """Only letters and digits reach a file's name."""
+    return "-".join(re.findall(r"[^\W_]+", text))[:50].strip("-") or "sound"

@@ -98,6 +98,11 @@ class ResampledRecording(Recording):
         return fit_length(samples[:, start - first * new :], stop - start)
 
 
+def new_sound(rate: int) -> Recording:
+    """An empty recording in the format of generated audio, which is mono and saved in 16 bits."""
+    return ArrayRecording(np.zeros((1, 0), np.int16), rate)
+
+
 class Collage(Recording):
     """Recordings of one format at given offsets, with silence between them."""
 

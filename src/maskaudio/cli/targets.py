@@ -1,7 +1,6 @@
 """Which files a command will write, all settled before any work starts."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 from maskaudio.audio.reading import find_audio_files
 from maskaudio.audio.writing import check_suffix, is_lossless
 from maskaudio.errors import InputError
+from maskaudio.prompts import file_stem
 from maskaudio.storage import check_writable, numbered
 
 _PLOT_SUFFIXES = (".png", ".jpg", ".svg", ".pdf")
@@ -22,8 +22,8 @@ class Target:
 
 
 def name_for_prompt(prompt: str, index: int, count: int) -> Path:
-    """Only letters and digits reach the name. In a list, the place comes first, which keeps names apart."""
-    words = "-".join(re.findall(r"[^\W_]+", prompt.lower()))[:50].strip("-") or "sound"
+    """In a list, the place comes first, which keeps names apart."""
+    words = file_stem(prompt.lower())
     return Path(f"{index + 1:0{len(str(count))}}-{words}.wav" if count > 1 else f"{words}.wav")
 
 

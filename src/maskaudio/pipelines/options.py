@@ -10,7 +10,7 @@ from torch import Tensor
 from maskaudio import limits
 from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, check_choice, check_count, check_number
-from maskaudio.runtime.seeding import Generators
+from maskaudio.runtime.seeding import Generators, item_generators
 
 
 @dataclass(frozen=True)
@@ -73,3 +73,11 @@ def broadcast(**columns: Sequence[Any]) -> list[tuple[Any, ...]]:
         if len(column) not in (1, count):
             raise InputError(f"{name} has {len(column)} items, but the batch has {count}")
     return [tuple(column[index % len(column)] for column in columns.values()) for index in range(count)]
+
+
+def jobs(takes: int, generator: Generators, **columns: Sequence[Any]) -> list[tuple[Any, ...]]:
+    """For each sound to be made, its entry of each column and then its generator."""
+    rows = [
+        row for row in broadcast(**columns) for _ in range(check_count("num_waveforms_per_prompt", takes))
+    ]
+    return [(*row, own) for row, own in zip(rows, item_generators(generator, len(rows)), strict=True)]

@@ -17,6 +17,7 @@ from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, check_count
 from maskaudio.pipelines.checkpoint import locate
 from maskaudio.pipelines.output import AudioStream
+from maskaudio.prompts import file_stem
 from maskaudio.runtime.devices import pick_device
 from maskaudio.storage import PathLike
 from maskaudio.studio.picture import Picture, draw
@@ -59,10 +60,6 @@ def chosen_seed(text: Any) -> int:
 
 def seeded(seed: int) -> torch.Generator:
     return torch.Generator().manual_seed(seed)
-
-
-def file_stem(text: str) -> str:
-    return "-".join(re.findall(r"[^\W_]+", text))[:50].strip("-") or "sound"
 
 
 class Desk:

@@ -7,7 +7,8 @@ import gradio as gr
 
 from maskaudio.errors import check_count, check_number
 from maskaudio.pipelines import SpecMaskGITPipeline
-from maskaudio.studio.desk import MAX_NEW_SECONDS, Desk, chosen_seed, file_stem, seeded
+from maskaudio.prompts import file_stem
+from maskaudio.studio.desk import MAX_NEW_SECONDS, Desk, chosen_seed, seeded
 from maskaudio.studio.edit_tab import EditTab
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import canvas, on, seconds_field, seed_field

@@ -10,7 +10,8 @@ from maskaudio.audio.reading import open_upload
 from maskaudio.errors import InputError
 from maskaudio.pipelines import NoteInpaintingPipeline
 from maskaudio.pitches import pitch_name
-from maskaudio.studio.desk import MAX_SECONDS, Desk, chosen_seed, file_stem, seeded
+from maskaudio.prompts import file_stem
+from maskaudio.studio.desk import MAX_SECONDS, Desk, chosen_seed, seeded
 from maskaudio.studio.history import History
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import canvas, on, seed_field

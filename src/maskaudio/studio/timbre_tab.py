@@ -10,11 +10,12 @@ from typing import Any
 import gradio as gr
 import numpy as np
 
-from maskaudio.audio.recording import ArrayRecording
+from maskaudio.audio.recording import new_sound
 from maskaudio.errors import check_number
 from maskaudio.pipelines import GANSynthPipeline
 from maskaudio.pipelines.output import AudioStream
-from maskaudio.studio.desk import Desk, chosen_seed, file_stem, seeded
+from maskaudio.prompts import file_stem
+from maskaudio.studio.desk import Desk, chosen_seed, seeded
 from maskaudio.studio.notes_tab import note_fields
 from maskaudio.studio.views import download, hint, view
 from maskaudio.studio.widgets import canvas, on
@@ -52,7 +53,7 @@ def timbre_tab(desk: Desk) -> None:
     def keep(pitch: str, instrument: str, latents: Any, caption: str) -> list[Any]:
         output = pipeline(pitch, instrument, latents=latents)
         samples = np.concatenate(list(output.audios), axis=1)
-        like = ArrayRecording(np.zeros((1, 0), np.int16), output.sampling_rate)
+        like = new_sound(output.sampling_rate)
         name = file_stem(f"{instrument} {pitch.replace('#', 's')}")
         stream = AudioStream(iter([samples]), like, samples.shape[1])
         kept = desk.keep(stream, f"{name}.wav", f"{instrument} {pitch}, {caption}")

@@ -10,13 +10,12 @@ import torch
 from torch import Tensor
 
 from maskaudio.audio.mel_if import IFSettings
-from maskaudio.audio.recording import ArrayRecording
+from maskaudio.audio.recording import new_sound
 from maskaudio.audio.sfz import key_ranges, sample_paths, write_sfz
-from maskaudio.errors import InputError, check_count
+from maskaudio.errors import check_count
 from maskaudio.pipelines.base import AudioPipeline
-from maskaudio.pipelines.options import broadcast
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
-from maskaudio.runtime.seeding import Generators, item_generators
+from maskaudio.runtime.seeding import item_generators
 from maskaudio.storage import PathLike, check_writable
 
 _EDGE_SECONDS = (0.001, 0.02)  # a note fades in and out over these, so that it does not click
@@ -58,17 +57,6 @@ class NotePipeline(AudioPipeline):
     def spectrogram_settings(self) -> IFSettings:
         return self._sound.spectrogram
 
-    def _jobs(self, count: int, generator: Generators, **columns: list[Any]) -> list[tuple[Any, ...]]:
-        """One row of the columns for each sound, and its generator."""
-        if empty := [name for name, column in columns.items() if not column]:
-            raise InputError(f"{empty[0]} is an empty list")
-        rows = [
-            row for row in broadcast(**columns) for _ in range(check_count("num_waveforms_per_prompt", count))
-        ]
-        return [
-            (*row, source) for row, source in zip(rows, item_generators(generator, len(rows)), strict=True)
-        ]
-
     def _samples(self, spectrogram: Tensor) -> np.ndarray:
         """One [1, 2, bands, frames] to [1, samples]."""
         samples, rate = self._sound.to_samples(spectrogram).numpy(), self._sound.sampling_rate
@@ -77,7 +65,7 @@ class NotePipeline(AudioPipeline):
         return samples * min(1, 0.99 / max(1e-9, np.abs(samples).max()))
 
     def _stream(self, samples: np.ndarray) -> AudioStream:
-        like = ArrayRecording(np.zeros((1, 0), np.int16), self._sound.sampling_rate)
+        like = new_sound(self._sound.sampling_rate)
         return AudioStream(iter([samples]), like, samples.shape[1])
 
     def _output(

@@ -9,7 +9,7 @@ from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.models import GANSynthGenerator
 from maskaudio.pipelines.notes.base import NotePipeline
 from maskaudio.pipelines.notes.presets import GANSYNTH
-from maskaudio.pipelines.options import as_list
+from maskaudio.pipelines.options import as_list, jobs
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.seeding import Generators
 from maskaudio.schedulers.sampling import slerp
@@ -89,9 +89,7 @@ class GANSynthPipeline(NotePipeline):
             "latents": self._given_latents(latents)
         }
         config, device, rows = self.generator.config, self._execution_device, []
-        for note, name, kind, strength, latent, noise in self._jobs(
-            num_waveforms_per_prompt, generator, **columns
-        ):
+        for note, name, kind, strength, latent, noise in jobs(num_waveforms_per_prompt, generator, **columns):
             drawn = torch.randn(config.latent_dim, generator=noise)
             if name is None:
                 name = self.instruments[int(torch.randint(len(self.instruments), (), generator=noise))]

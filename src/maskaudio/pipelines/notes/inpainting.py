@@ -14,7 +14,7 @@ from maskaudio.pipelines.notes.codes import (
 )
 from maskaudio.pipelines.notes.grids import NoteGridPipeline
 from maskaudio.pipelines.notes.sampler import NoteSampler
-from maskaudio.pipelines.options import as_list
+from maskaudio.pipelines.options import as_list, jobs
 from maskaudio.runtime.seeding import Generators
 
 
@@ -72,12 +72,12 @@ class NoteInpaintingPipeline(NoteGridPipeline):
             "instrument": as_list(instrument),
             "audio": self._starts(audio, sampling_rate, codes),
         }
-        jobs = self._jobs(num_waveforms_per_prompt, generator, **columns)
-        wanted = [torch.tensor(self.label_indices(*job[:2])) for job in jobs]
+        work = jobs(num_waveforms_per_prompt, generator, **columns)
+        wanted = [torch.tensor(self.label_indices(*job[:2])) for job in work]
         results = []
-        with self.progress_bar(total=len(jobs) * sum(int(cells.sum()) for cells in masks.values())) as bar:
+        with self.progress_bar(total=len(work) * sum(int(cells.sum()) for cells in masks.values())) as bar:
             sampler = NoteSampler(self, top_p, bar, callback_on_step_end)
-            for labels, (*_, (item, note), noise) in zip(wanted, jobs, strict=True):
+            for labels, (*_, (item, note), noise) in zip(wanted, work, strict=True):
                 for name, cells in masks.items():
                     relabelled = torch.where(
                         masks["bottom"][..., None] & (labels != UNKNOWN), labels, item.labels

@@ -7,9 +7,8 @@ from torch import Tensor
 
 from maskaudio.errors import InputError
 from maskaudio.pipelines.base import AudioPipeline, StreamingMixin
-from maskaudio.pipelines.options import CallOptions, broadcast
+from maskaudio.pipelines.options import CallOptions, jobs
 from maskaudio.pipelines.output import AudioStream, collect
-from maskaudio.runtime.seeding import item_generators
 
 _OF_PROMPTS = ("prompt_embeds", "negative_prompt", "negative_prompt_embeds", "fast")
 StepHook = Callable[[int, float, Tensor], bool]
@@ -37,10 +36,8 @@ class WaveformPipeline(StreamingMixin, AudioPipeline):
             if arguments.get(name) is not None and arguments[name] is not False:
                 raise InputError(f"{name} does not apply to a {type(self).__name__}")
         options = CallOptions.parse(arguments, ("np", "pt", "stream"), self._callback_tensor_inputs)
-        rows = [row for row in broadcast(**columns) for _ in range(options.num_waveforms_per_prompt)]
         self._interrupt = False
-        generators = item_generators(options.generator, len(rows))
-        return options, [(*row, generator) for row, generator in zip(rows, generators, strict=True)]
+        return options, jobs(options.num_waveforms_per_prompt, options.generator, **columns)
 
     def _step_hook(self, options: CallOptions, bar: Any) -> StepHook:
         """The hook may change the sample in place, and says whether to stop."""

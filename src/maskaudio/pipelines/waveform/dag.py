@@ -12,7 +12,7 @@ from torch import Tensor
 from maskaudio.audio.channels import to_mono
 from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.joins import joined, with_soft_edges
-from maskaudio.audio.recording import ArrayRecording, Recording, ResampledRecording
+from maskaudio.audio.recording import Recording, ResampledRecording, new_sound
 from maskaudio.audio.splice import limit_peaks
 from maskaudio.errors import InputError, check_count, check_number
 from maskaudio.models import DAGNetwork
@@ -89,7 +89,7 @@ class DAGPipeline(WaveformPipeline):
             check_number("alpha", defaults.alpha if alpha is None else alpha, 1),
             defaults.guidance_scale if call.guidance_scale is None else call.guidance_scale,
         )
-        like, streams = ArrayRecording(np.zeros((1, 0), np.int16), rate), []
+        like, streams = new_sound(rate), []
         for index, source, generator in jobs:
             seconds = duration if duration is not None else source.seconds if source else _DEFAULT_SECONDS
             length, guide = samples_in(seconds, rate), source and ResampledRecording(source, rate)

@@ -12,7 +12,7 @@ from torch import Tensor
 from maskaudio.audio.channels import principal_axes
 from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.joins import joined, with_soft_edges
-from maskaudio.audio.recording import ArrayRecording, Recording
+from maskaudio.audio.recording import Recording, new_sound
 from maskaudio.audio.resample import fit_length, resample
 from maskaudio.audio.splice import limit_peaks
 from maskaudio.models import DiffWaveNetwork
@@ -115,7 +115,7 @@ class DiffWavePipeline(DiffWaveBase):
         rate = self.sampling_rate
         length = samples_in(self.network.config.window_seconds if duration is None else duration, rate)
         call, jobs = self._begin(options, duration=[length])
-        plan, nothing = self._plan(call, method), ArrayRecording(np.zeros((1, 0), np.int16), rate)
+        plan, nothing = self._plan(call, method), new_sound(rate)
         sounds = [self._stack(plan, call, nothing, length, generator) for _, generator in jobs]
         return self._finish(
             call, [AudioStream(with_soft_edges(blocks, length, rate), nothing, length) for blocks in sounds]
