@@ -8,17 +8,13 @@ import argparse
 import itertools
 import json
 import shutil
-import struct
-import subprocess
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import soundfile
-import soxr
+from sound_font import FONT, synthesise
 
 RATE = 16_000
-FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 # Each family's programs, counted from 0. The last one is held out.
 FAMILIES = {
     "bass": (32, 33, 35, 36, 38, 34),
@@ -33,27 +29,12 @@ FAMILIES = {
 ELECTRONIC, SYNTHETIC = {2, 4, 16, 26, 27, 28, 29, 33, 34, 35, 36}, {5, 38, 50, 62}
 
 
-def synthesise(font: Path, events: bytes, ticks_per_second: int) -> np.ndarray:
-    """One track's MIDI events as mono samples, with no reverb or chorus."""
-    events += bytes([1, 0xFF, 0x2F, 0])
-    header = b"MThd" + struct.pack(">IHHH", 6, 0, 1, ticks_per_second // 2) + b"MTrk"
-    with tempfile.TemporaryDirectory() as folder:
-        score, sound = Path(folder, "notes.mid"), Path(folder, "notes.wav")
-        score.write_bytes(header + struct.pack(">I", len(events)) + events)
-        options = ["-niq", "-R", "0", "-C", "0", "-r", str(3 * RATE), "-O", "float", "-F", str(sound)]
-        subprocess.run(
-            ["fluidsynth", *options, "-o", "synth.dynamic-sample-loading=1", font.resolve(), score],
-            check=True,
-        )
-        return soxr.resample(soundfile.read(sound, dtype="float32")[0].mean(1), 3 * RATE, RATE)
-
-
 def render(font: Path, program: int, notes: list[tuple[int, int]], seconds: int) -> np.ndarray:
     """[notes, samples]. Each note is held for three quarters of its time, and then silenced."""
     events = bytes([0, 0xC0, program])
     for pitch, velocity in notes:
         events += bytes([1, 0x90, pitch, velocity, 3 * seconds, 0x80, pitch, 0, seconds, 0xB0, 120, 0])
-    samples = synthesise(font, events, ticks_per_second=4)
+    samples = synthesise(font, events, ticks_per_second=4, rate=RATE)
     slots = samples[: len(notes) * (RATE // 4 + seconds * RATE)].reshape(len(notes), -1)[:, RATE // 4 :]
     return slots * np.minimum(1, np.arange(seconds * RATE)[::-1] / (0.1 * RATE))
 

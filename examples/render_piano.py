@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from render_notes import FONT, RATE, synthesise
+from sound_font import FONT, synthesise
 
+RATE = 16_000
 LOW, HIGH = 43, 84
 TICKS = 20  # in a second
 
@@ -39,7 +40,7 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for first in range(0, args.pieces, 50):
         count = min(50, args.pieces - first)
-        samples = synthesise(args.font, melody(rng, 8 * count), TICKS)[: 8 * count * RATE]
+        samples = synthesise(args.font, melody(rng, 8 * count), TICKS, RATE)[: 8 * count * RATE]
         for number, piece in enumerate(samples.reshape(count, -1), start=first):
             soundfile.write(folder / f"{number:04}.flac", 0.9 * piece / np.abs(piece).max(), RATE, "PCM_24")
     print(f"{folder}: {args.pieces} pieces")
