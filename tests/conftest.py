@@ -95,7 +95,7 @@ def data(tmp_path_factory):
 def small_starter(tiny, tmp_path):
     """The starter's kinds of network, in miniature."""
     tokenizer = models.PatchTokenizer(
-        models.PatchTokenizerConfig(codebook_size=32, hidden_size=32, dilations=[1])
+        models.PatchTokenizerConfig(codebook_size=32, hidden_size=32, dilations=[1], condition_dim=16)
     )
     changes = {"column_code_dim": 8, "dropout": 0.0}
     transformer = models.SpecMaskGITTransformer(

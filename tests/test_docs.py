@@ -132,3 +132,16 @@ def test_the_space_is_uploaded_with_all_that_it_needs(hub, monkeypatch):
     package = Path(maskaudio.__file__).parent
     for name in ("studio/canvas.js", "starters/dag/network/model.safetensors"):
         assert files[f"maskaudio/{name}"] == (package / name).read_bytes()
+
+
+def test_the_starters_data_keeps_recordings_whole_and_the_test_fold_out(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    split_class = runpy.run_path(str(ROOT / "examples/starter_data.py"))["split_class"]
+    (folder := Path("esc10/rain")).mkdir(parents=True)
+    names = {"train": ["1-1-A", *(f"4-2-{part}" for part in "ABCD")], "validation": ["4-3-A"], "": ["5-5-A"]}
+    names["validation"] += [f"4-4-{part}" for part in "ABC"]
+    for name in (name for part in names.values() for name in part):
+        (folder / f"{name}.ogg").touch()
+    split_class(folder, Path("data"))
+    made = {part.name: sorted(path.stem for path in part.glob("rain/*")) for part in Path("data").iterdir()}
+    assert made == {"train": names["train"], "validation": names["validation"]}

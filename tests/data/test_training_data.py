@@ -3,10 +3,10 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
-from signals import db, noise, pitch, tone
+from signals import band_db, db, noise, pitch, tone
 
 from maskaudio import InputError, MaskAudioWarning
-from maskaudio.data.clips import Augmentation, ClipSource
+from maskaudio.data.clips import Augmentation, ClipSource, maybe_paired
 from maskaudio.data.folder import Entry, list_entries
 
 
@@ -86,3 +86,16 @@ def test_padding_gives_way_to_repeats(sounds):
 def test_silent_recordings_are_reported(sounds):
     with pytest.warns(MaskAudioWarning, match="silence.wav"), pytest.raises(InputError, match="silent"):
         source(sounds, "silence")
+
+
+def test_a_share_of_clips_have_a_second_sound_and_its_caption(tmp_path):
+    hertz = {"low": 300, "high": 2000}
+    for label, hz in hertz.items():
+        soundfile.write(tmp_path / f"{label}.wav", tone(1, 8000, hz), 8000)
+    clips = ClipSource(list_entries(tmp_path), 8000, Augmentation(gain_db=0), {})
+    drawn = [maybe_paired(clips, position, (0,), 2000, 0.6) for position in range(300)]
+    for samples, label, _, second in drawn:
+        heard = {name for name, hz in hertz.items() if band_db(samples, 8000, hz - 60, hz + 60) > -25}
+        assert heard == {label, second} - {""} and label != second
+    # Half of the second draws have the first's label, and are dropped.
+    assert np.mean([bool(second) for *_, second in drawn]) == pytest.approx(0.3, abs=0.08)

@@ -157,6 +157,18 @@ def test_every_network_gives_the_same_output_through_automodel(tmp_path, tiny):
         torch.testing.assert_close(run(AutoModel.from_pretrained(tmp_path / str(index))), run(network))
 
 
+def test_a_conditioned_decoder_hears_its_condition_and_none_is_zeros():
+    torch.manual_seed(0)
+    tokenizer = models.PatchTokenizer(models.PatchTokenizerConfig(hidden_size=8, condition_dim=4)).eval()
+    codes = torch.randint(9, (2, 5, 2))
+    none, zeros, some = (
+        tokenizer.decode(codes, [seeded(), seeded(1)], embeds=embeds)
+        for embeds in (None, torch.zeros(2, 4), torch.eye(2, 4))
+    )
+    torch.testing.assert_close(none, zeros)
+    assert not torch.allclose(none, some)
+
+
 def test_convolutions_start_at_their_fan_in_scale(tiny):
     weight = tiny.tokenizer.decoder.mid.block_1.conv1.weight
     assert weight.std().item() == pytest.approx((3 * weight[0].numel()) ** -0.5, rel=0.1)

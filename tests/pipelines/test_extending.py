@@ -19,7 +19,7 @@ from maskaudio import (
     [
         (8000, 3400, None, 22_050),
         (8000, None, 4000, 22_050),
-        (16_000, 2000, None, 16_000),
+        (16_000, 2000, None, 22_050),
         (48_000, 5000, 5000, 48_000),
     ],
 )
@@ -69,9 +69,9 @@ def test_without_keep_low_band_the_model_renders_it(extend):
     [
         (np.zeros(8000, np.float32), 8000, None, "silent"),
         (np.zeros(8000, np.float32), 8000, 3000, "silent"),
-        (noise(1, 44_100), 44_100, None, "band ends at 8000 Hz"),
-        (noise(1, 16_000), 16_000, None, "band ends at 8000 Hz"),
-        (noise(1, 44_100), 44_100, 22_050, "band ends at 8000 Hz"),
+        (noise(1, 44_100), 44_100, None, "band ends at 11000 Hz"),
+        (noise(1, 22_050), 22_050, None, "band ends at 11000 Hz"),
+        (noise(1, 44_100), 44_100, 22_050, "band ends at 11000 Hz"),
     ],
 )
 def test_it_says_when_there_is_no_band_to_add(extend, samples, rate, cutoff, message):

@@ -41,10 +41,48 @@ def test_an_audio_prompt_steers_the_sound(starter, esc10):
     assert (heard == torch.arange(10)).sum() >= 6
 
 
+@pytest.mark.parametrize(
+    ("prompt", "sounds"),
+    [
+        ("A dog barking in the rain", ["a dog barking", "the rain"]),
+        ("wind, thunder & a church bell", ["wind", "thunder", "a church bell"]),
+        ("waves crashing and the sea", None),
+        ("birds in the woods", None),
+        ("a dog barks at the door", None),
+    ],
+)
+def test_a_prompt_is_split_only_between_different_sounds(starter, prompt, sounds):
+    assert starter.conditioner.split_sounds(prompt) == (sounds or [prompt])
+
+
+@pytest.mark.parametrize(("duration", "loop"), [(5, False), (8, True)])
+def test_two_sounds_in_a_prompt_give_both(starter, duration, loop):
+    """Rain keeps the treble steady, and barks make the middle swing."""
+
+    def swings(prompt):
+        clips = starter(prompt, duration=duration, loop=loop, num_waveforms_per_prompt=3, generator=seeded())
+        assert clips.audios.shape == (3, 1, duration * RATE) and np.abs(clips.audios).max() <= 1
+        bands = ((500, 1500), (6000, 8000))
+        parts = clips.audios[:, 0].reshape(3, -1, RATE // 10)
+        levels = np.array([[[band_db(x, RATE, *band) for x in clip] for clip in parts] for band in bands])
+        return (levels.max(2) - np.median(levels, 2)).mean(1), levels.std(2).mean(1)
+
+    (both, spread), (rain, _), (_, dog) = map(swings, ["a dog barking in the rain", "rain", "a dog barking"])
+    assert both[0] > rain[0] + 6 and spread[1] < dog[1] / 2
+
+
+def test_two_sounds_have_one_grid_of_codes_and_can_be_inpainted(starter, inpaint):
+    assert len(starter("rain and a dog", num_inference_steps=2, output_type="latent").audios) == 1
+    samples, span = noise(3, RATE), {"mask_start_seconds": 1, "mask_end_seconds": 2}
+    filled = inpaint(samples, "rain and a dog", sampling_rate=RATE, generator=seeded(), **span).audios[0, 0]
+    assert np.array_equal(filled[:20_000], samples[:20_000])
+    assert db(filled[RATE : 2 * RATE]) == pytest.approx(db(samples), abs=3)
+
+
 def test_a_strange_prompt_warns_and_still_sounds(starter):
-    assert starter.conditioner.suggest_sounds("the sound of a loud door")
-    with pytest.warns(MaskAudioWarning, match=r"'a jazz piano solo'.*nearest sounds are: \w"):
-        assert db(starter("a jazz piano solo", generator=seeded()).audios) > -50
+    assert starter.conditioner.suggest_sounds("the sound of a loud frog")
+    with pytest.warns(MaskAudioWarning, match=r"'a cow mooing'.*nearest sounds are: \w"):
+        assert db(starter("a cow mooing", generator=seeded()).audios) > -50
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         starter(["A HOUND, barking!", "surf at night"], num_inference_steps=1, output_type="latent")
@@ -125,9 +163,9 @@ def test_a_stream_yields_the_same_audio_before_the_rest_is_made(tiny):
 
 @pytest.mark.parametrize("duration", [2, 5, 9])
 def test_a_loop_runs_into_its_start(starter, duration):
-    clip = starter("a helicopter", duration=duration, loop=True, generator=seeded()).audios[0, 0]
+    clip = starter("wind blowing", duration=duration, loop=True, generator=seeded()).audios[0, 0]
     turned = np.roll(clip, RATE).astype(np.float64)
-    # A step at the join would put energy above the model's band, where there is otherwise none.
+    # A step at the join would put energy into the treble, where this wind has none.
     assert band_db(turned[RATE - 256 : RATE + 256], RATE, 9000, 11_000) < db(clip) - 55
     assert db(clip[-RATE // 4 :]) == pytest.approx(db(clip[: RATE // 4]), abs=4)
     assert db(turned[RATE - 200 : RATE + 200]) > db(clip) - 10

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import torch
 import yaml
+from accelerate import Accelerator
 from hypothesis import given
 from hypothesis import strategies as st
 from runs import all_tensors
@@ -16,6 +17,7 @@ from signals import pitch, seeded, tone
 from maskaudio import InputError, SpecMaskGITPipeline
 from maskaudio.audio.mel import MelSettings, mel_spectrogram
 from maskaudio.data.order import Draw
+from maskaudio.training.learner import Learner
 from maskaudio.training.masking import mask_ratios, random_mask, random_region
 from maskaudio.training.objectives.masked import MaskedObjective, MaskedOptions, masked_loss
 from maskaudio.training.recipe import Recipe, Stage, load_recipe
@@ -52,7 +54,26 @@ def test_a_model_learns_two_sounds_and_their_names(data, small_starter, tmp_path
     whistle, rumble = pipe(["whistle", "rumble"], generator=seeded()).audios[:, 0]
     assert pitch(whistle, 22_050) == pytest.approx(2000, abs=100) and pitch(rumble, 22_050) < 350
     assert pipe.conditioner.suggest_sounds("whistle") == []
+    assert pipe.conditioner.split_sounds("a whistle over a rumble") == ["a whistle", "a rumble"]
     assert sorted(pipe.conditioner.suggest_sounds("a piano")) == ["rumble", "whistle"]
+
+
+def test_a_decoder_that_sees_the_condition_waits_for_the_conditioner(data, small_starter, tmp_path):
+    with pytest.raises(InputError, match="decoder stage needs the conditioner"):
+        train(starter_stages(small_starter, 2), data, tmp_path / "run", ["codebook", "decoder"])
+
+
+def test_the_token_cache_outlasts_the_decoders_training(data, small_starter, tmp_path):
+    recipe, run = starter_stages(small_starter, 2, pair_share=0.5), tmp_path / "run"
+    recipe.stages[-1] = dataclasses.replace(recipe.stages[-1], cached_clips=8)
+    train(recipe, data, run, ["codebook", "conditioner", "transformer"], max_steps=5)
+    assert train(recipe, data, run) and len(list((run / "training/tokens").iterdir())) == 1
+
+
+def test_the_stable_schedule_holds_its_rate_and_then_falls_in_a_line():
+    stage = Stage("decoder", 100, learning_rate=2.0, schedule="warmup_stable_decay", warmup_steps=10)
+    learner = Learner(torch.nn.Linear(1, 1), stage, Accelerator())
+    assert [learner.rate(step) for step in (5, 10, 60, 80, 90)] == pytest.approx([1, 2, 2, 1, 0.5])
 
 
 def test_specvqgan_learns_to_reconstruct(data, tmp_path):
@@ -121,12 +142,16 @@ def test_the_paper_recipe_has_the_papers_rate():
 
 
 def test_benchmark_prompts_are_not_in_training(starter):
-    prompts = yaml.safe_load((Path(__file__).parents[2] / "benchmarks/prompts.yaml").read_text())
+    benchmarks = Path(__file__).parents[2] / "benchmarks"
+    prompts, kinds = (
+        yaml.safe_load((benchmarks / f"{name}.yaml").read_text()) for name in ("prompts", "kinds")
+    )
+    prompts |= {name: texts for name, (_, *texts) in kinds["sounds"].items()}
     known = starter.conditioner.config.known_sounds
     assert {label: sorted(texts) for label, texts in load_recipe("starter").captions.items()} == known
-    assert not {text for texts in prompts.values() for text in texts} & {
-        t for texts in known.values() for t in texts
-    }
+    assert {name.replace("_", " ") for name in prompts} == set(known)
+    trained = {text for label, texts in known.items() for text in (label, *texts)}
+    assert not {text for texts in prompts.values() for text in texts} & trained
 
 
 @pytest.mark.parametrize(

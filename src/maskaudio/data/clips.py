@@ -153,3 +153,15 @@ class Rehearsing:
         if self.is_old(position):
             return self.old.clip_at(old_so_far, (*seed, 1), length)
         return self.new.clip_at(position - old_so_far, seed, length)
+
+
+def maybe_paired(
+    clips: ClipSource | Rehearsing, position: int, seed: Seed, length: int, share: float
+) -> tuple[np.ndarray, str, str, str]:
+    """A clip, and the caption of the other sound that a `share` of clips have mixed in."""
+    samples, label, caption = clips.clip_at(position, seed, length)
+    if share and item_rng(position, (*seed, 2)).random() < share:
+        other, other_label, other_caption = clips.clip_at(position, (*seed, 3), length)
+        if other_label != label:
+            return np.float32(0.7) * (samples + other), label, caption, other_caption
+    return samples, label, caption, ""

@@ -28,3 +28,7 @@ class Conditioner(Network):
     def suggest_sounds(self, prompt: str) -> list[str]:
         """For a prompt far from all that the model knows, the nearest sounds it does. Otherwise nothing."""
         return []
+
+    def split_sounds(self, prompt: str) -> list[str]:
+        """The phrases of a prompt that each name another sound. The whole prompt, if it names but one."""
+        return [prompt]

@@ -29,6 +29,7 @@ class PatchTokenizerConfig(MelConfig):
     detail_scale: float = 0.1  # the typical difference between a mel and its codes' patches
     num_flow_steps: int = 2
     noise_scale: float = 0.85  # of the flow's starting noise; at 1, a small decoder's texture is blotchy
+    condition_dim: int | None = None  # when set, the flow also sees the prompt's embedding
 
 
 @register
@@ -47,6 +48,10 @@ class PatchTokenizer(SpectrogramTokenizer):
         self.time = nn.Sequential(
             nn.Linear(_TIME_FEATURES, 64), nn.SiLU(), nn.Linear(64, (len(config.dilations) + 1) * width)
         )
+        if config.condition_dim:
+            self.condition = nn.Sequential(
+                nn.Linear(config.condition_dim, 128), nn.SiLU(), nn.Linear(128, self.time[-1].out_features)
+            )
         self.blocks = nn.ModuleList(TemporalBlock(width, dilation) for dilation in config.dilations)
         self.norm = nn.LayerNorm(width)
         self.head = nn.Linear(width, 2 * config.num_mels)
@@ -61,6 +66,10 @@ class PatchTokenizer(SpectrogramTokenizer):
     @property
     def patch_size(self) -> tuple[int, int]:
         return self.config.patch_mels, self.config.patch_frames
+
+    @property
+    def condition_dim(self) -> int | None:
+        return self.config.condition_dim
 
     def patches(self, mel: Tensor) -> Tensor:
         """[batch, mels, frames] to [batch, rows, columns, patch cells]."""
@@ -87,14 +96,20 @@ class PatchTokenizer(SpectrogramTokenizer):
             )
             return torch.stack([item.min(-1).indices for item in distances])
 
-    def forward(self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor) -> Tensor:
+    def forward(
+        self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor, embeds: Tensor | None = None
+    ) -> Tensor:
         """The velocity of `detail`, which flows from noise at time 0 to (mel - outline) / detail_scale.
 
-        Cells that are `known` hold their final detail throughout.
+        Cells that are `known` hold their final detail throughout. No `embeds` are the same as zeros.
         """
         features = torch.cat([detail, 3 * outline + 1, known.to(detail.dtype)], dim=1).mT.to(self.dtype)
         clock = get_timestep_embedding(time, _TIME_FEATURES, scale=30, max_period=100).to(self.dtype)
-        shift, *gains = self.time(clock)[:, None].chunk(len(self.blocks) + 1, dim=-1)
+        controls = self.time(clock)
+        if size := self.config.condition_dim:
+            embeds = clock.new_zeros(1, size) if embeds is None else embeds.to(clock)
+            controls = controls + self.condition(size**0.5 * embeds)
+        shift, *gains = controls[:, None].chunk(len(self.blocks) + 1, dim=-1)
         hidden = self.stem(features) + shift
         for block, gain in zip(self.blocks, gains, strict=True):
             hidden = block(hidden, 1 + gain)
@@ -109,15 +124,16 @@ class PatchTokenizer(SpectrogramTokenizer):
         generators: Sequence[torch.Generator] | None = None,
         context: Tensor | None = None,
         known: Tensor | None = None,
+        embeds: Tensor | None = None,
     ) -> Tensor:
         outline, scale = self.outline(codes), self.config.detail_scale
         if context is None or known is None:
             context, known = outline, torch.zeros_like(outline, dtype=torch.bool)
         noise = self.config.noise_scale * batch_noise(outline.shape, generators).to(outline.device)
         detail = torch.where(known, (context - outline) / scale, noise)
-        step = ~known / self.config.num_flow_steps
+        step, given = ~known / self.config.num_flow_steps, (outline, known, embeds)
         for index in range(self.config.num_flow_steps):  # the midpoint rule: Euler steps dull the texture
             time = outline.new_full((len(codes),), index / self.config.num_flow_steps)
-            middle = detail + step / 2 * self(detail, time, outline, known)
-            detail = detail + step * self(middle, time + 0.5 / self.config.num_flow_steps, outline, known)
+            middle = detail + step / 2 * self(detail, time, *given)
+            detail = detail + step * self(middle, time + 0.5 / self.config.num_flow_steps, *given)
         return torch.where(known, context, (outline + scale * detail).clamp(-1, 1))

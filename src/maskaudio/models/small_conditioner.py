@@ -16,9 +16,11 @@ from maskaudio.models.base import register
 from maskaudio.models.conditioner import Conditioner
 from maskaudio.models.layers import TemporalBlock
 from maskaudio.models.tokenizer import MelConfig
-from maskaudio.models.word_vectors import WORD_DIM, content_words, sentence_vectors
+from maskaudio.models.word_vectors import WORD_DIM, content_words, phrases, sentence_vectors
 
 _FRAMES_PER_STEP = 4
+_NAMES_A_SOUND = 0.65  # the `_nearness` that "the rain" has, and "the woods" has not
+_MOST_PHRASES = 12
 
 
 @strict
@@ -92,10 +94,22 @@ class SmallConditioner(Conditioner):
             embeds.append(self.embed_mel(mel_spectrogram(torch.as_tensor(samples)[None], settings)))
         return torch.cat(embeds)
 
-    def suggest_sounds(self, prompt: str) -> list[str]:
-        sounds = self.config.known_sounds or {}
-        vector = sentence_vectors([content_words(prompt)])[0]
+    def _ranked(self, text: str) -> list[tuple[str, float]]:
+        """The known sounds with their `_nearness`, nearest first."""
+        vector, sounds = sentence_vectors([content_words(text)])[0], self.config.known_sounds or {}
         nearness = {name: _nearness(vector, (name, *sounds[name])) for name in sounds}
-        if max(nearness.values(), default=1.0) >= self.config.min_familiarity:
+        return sorted(nearness.items(), key=lambda item: -item[1])
+
+    def suggest_sounds(self, prompt: str) -> list[str]:
+        ranked = self._ranked(prompt)
+        if not ranked or ranked[0][1] >= self.config.min_familiarity:
             return []
-        return sorted(nearness, key=lambda name: -nearness[name])[:3]
+        return [name for name, _ in ranked[:3]]
+
+    def split_sounds(self, prompt: str) -> list[str]:
+        parts, named = phrases(prompt), dict[str, str]()
+        for phrase in parts if 1 < len(parts) <= _MOST_PHRASES else []:
+            for name, nearness in self._ranked(phrase)[:1]:
+                if nearness >= _NAMES_A_SOUND:
+                    named.setdefault(name, phrase)
+        return list(named.values()) if len(named) > 1 else [prompt]

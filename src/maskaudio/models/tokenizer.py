@@ -37,6 +37,11 @@ class SpectrogramTokenizer(Network):
         """The mel bands and the frames that one code stands for."""
         raise NotImplementedError
 
+    @property
+    def condition_dim(self) -> int | None:
+        """If set, `decode` also takes `embeds` [batch, condition_dim], which say what the sound is."""
+        return None
+
     def _check_shape(self, mel: Tensor) -> None:
         mels, frames = self.config.num_mels, self.patch_size[1]
         if mel.ndim != 3 or mel.shape[1] != mels or mel.shape[2] % frames:

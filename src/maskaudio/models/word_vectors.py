@@ -1,8 +1,10 @@
 """Static token embeddings from the `wordllama` package."""
 
 import importlib.metadata
+import re
 import unicodedata
 from functools import cache
+from itertools import groupby
 
 import torch
 from safetensors.torch import load_file
@@ -13,6 +15,22 @@ from torch.nn import functional as F
 WORD_DIM = 256
 _FILLER = {"a", "an", "the", "of", "in", "on", "at", "by", "is", "and", "with", "from", "someone", "somebody"}
 _FILLER |= {"sound", "sounds", "noise", "loud", "loudly", "quiet", "distant", "big", "small", "passing"}
+# Not "on" or "at": rain on a door, or a dog at one, is no door's sound.
+_JOINTS = {
+    "and",
+    "with",
+    "while",
+    "as",
+    "plus",
+    "amid",
+    "during",
+    "in",
+    "by",
+    "over",
+    "under",
+    "near",
+    "beside",
+}
 
 
 @cache
@@ -36,6 +54,12 @@ def _words(text: str) -> list[str]:
 def content_words(text: str) -> str:
     """`text` without the words that any description of a sound might have."""
     return " ".join(word for word in _words(text) if word not in _FILLER)
+
+
+def phrases(text: str) -> list[str]:
+    """`text` cut wherever one sound might be joined to another."""
+    words = _words(re.sub(r"[,;&+]", " and ", text))
+    return [" ".join(group) for is_joint, group in groupby(words, _JOINTS.__contains__) if not is_joint]
 
 
 def token_vectors(text: str) -> Tensor:

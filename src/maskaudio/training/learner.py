@@ -15,6 +15,8 @@ from maskaudio.errors import InputError
 from maskaudio.runtime.weights import Weights, under
 from maskaudio.training.recipe import Stage
 
+_DECAYING = 0.4  # of the steps of a warmup_stable_decay schedule
+
 
 def _optimisers(network: nn.Module, stage: Stage) -> list[torch.optim.Optimizer]:
     """Only matrices and kernels decay. "muon" takes over the linear layers, and leaves the rest to AdamW."""
@@ -55,8 +57,10 @@ class Learner:
         if len(optimisers) > 1 and accelerator.scaler is not None:
             raise InputError("the muon optimizer does not work with float16 mixed precision; use bf16")
         # Only the schedule's curve is kept: the rate is then a function of the step, with no state to save.
+        decay = {"num_decay_steps": round(_DECAYING * stage.steps), "decay_type": "linear"}
+        extra = decay if stage.schedule == "warmup_stable_decay" else None
         self._curve = get_scheduler(
-            stage.schedule, optimisers[0], stage.warmup_steps, stage.steps
+            stage.schedule, optimisers[0], stage.warmup_steps, stage.steps, extra
         ).lr_lambdas[0]
         self.wrapped, *self._optimisers = accelerator.prepare(network, *optimisers)
         self._average = EMAModel(network.parameters(), decay=stage.ema_decay) if stage.ema_decay else None

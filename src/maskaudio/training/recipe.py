@@ -48,6 +48,7 @@ class Stage:
     validation_batches: int = 8
     patience: int = 0  # stop after this many validations with no new best, and keep the best
     sample_every: int = 0
+    pair_share: float = 0.0  # of clips, mixed with one of another label
 
     def __post_init__(self) -> None:
         for name in ("steps", "batch_size", "accumulation", "validation_batches"):
@@ -56,12 +57,14 @@ class Stage:
             check_count(name, getattr(self, name), low=0)
         for name in ("learning_rate", "warmup_steps", "weight_decay"):
             check_number(name, getattr(self, name))
-        for name in ("ema_decay", "rate_decay", "rehearsal_share"):
+        for name in ("ema_decay", "rate_decay", "rehearsal_share", "pair_share"):
             check_number(name, getattr(self, name), 0, 1)
         if self.patience and not self.validate_every:
             raise InputError("patience counts validations, so it needs validate_every")
         check_choice("optimizer", self.optimizer, ("adamw", "muon", "radam"))
-        check_choice("schedule", self.schedule, ("cosine", "linear", "constant_with_warmup"))
+        check_choice(
+            "schedule", self.schedule, ("cosine", "linear", "constant_with_warmup", "warmup_stable_decay")
+        )
         if len(self.betas) != 2 or not all(0 <= beta < 1 for beta in self.betas):
             raise InputError(f"betas must be two numbers from 0 to below 1, not {self.betas}")
 

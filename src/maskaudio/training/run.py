@@ -121,7 +121,7 @@ def train(
         for name in [name for name in pending if not stages or name in stages]:
             if budget == 0:
                 break
-            needs = [other for other in by_name if other in system.objectives[name].needs]
+            needs = [other for other in by_name if other in system.objectives[name].waits_for(pipeline)]
             if waiting := [other for other in needs if not states[other].is_finished()]:
                 raise InputError(f"the {name} stage needs the {waiting[0]} stage to finish first")
             with accelerator.main_process_first():

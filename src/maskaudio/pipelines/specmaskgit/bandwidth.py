@@ -14,7 +14,7 @@ from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.editor import Edit
 from maskaudio.schedulers import MaskGITScheduler
 
-_NEARLY_FULL = 0.92  # of the model's band; a 16 kHz recording reaches this
+_NEARLY_FULL = 0.92  # of the model's band; a recording at twice that rate reaches this
 
 
 class SpecMaskGITBandwidthExtensionPipeline(SpecMaskGITBase):

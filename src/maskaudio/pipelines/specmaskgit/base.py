@@ -11,7 +11,7 @@ from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, check_count
 from maskaudio.models import Conditioner, SpecMaskGITTransformer, SpectrogramTokenizer, Vocoder
 from maskaudio.pipelines.base import AudioPipeline, StreamingMixin
-from maskaudio.pipelines.options import CallOptions, broadcast
+from maskaudio.pipelines.options import CallOptions, jobs
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
 from maskaudio.pipelines.specmaskgit.assembly import assemble
 from maskaudio.pipelines.specmaskgit.conditions import Item, text_embeddings
@@ -19,7 +19,6 @@ from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
 from maskaudio.pipelines.specmaskgit.features import AudioFeatures, frame_features
 from maskaudio.pipelines.specmaskgit.presets import PRESETS
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
-from maskaudio.runtime.seeding import item_generators
 from maskaudio.schedulers import MaskGITScheduler
 
 
@@ -34,6 +33,8 @@ def _check_fit(tokenizer: Any, transformer: Any, vocoder: Any, conditioner: Any)
         same(name, vocoder, value, tokenizer, getattr(mel, name))
     same("codebook_size", transformer, config.codebook_size, tokenizer, tokenizer.config.codebook_size)
     same("num_rows", transformer, config.num_rows, tokenizer, mel.num_mels // tokenizer.patch_size[0])
+    if tokenizer.condition_dim:
+        same("condition_dim", transformer, config.condition_dim, tokenizer, tokenizer.condition_dim)
     if conditioner is not None:
         same("condition_dim", transformer, config.condition_dim, conditioner, conditioner.embedding_dim)
 
@@ -105,20 +106,17 @@ class SpecMaskGITBase(StreamingMixin, AudioPipeline):
     ) -> tuple[Sampler, list[tuple[Any, Item]]]:
         """Check a call's arguments, and pair each sound to be made with its entry of `audio`."""
         options = CallOptions.parse(arguments, self._output_types, self._callback_tensor_inputs)
-        rows = broadcast(
+        rows = jobs(
+            options.num_waveforms_per_prompt,
+            options.generator,
             audio=audio,
             prompt=text_embeddings(self, "prompt", prompt, options.prompt_embeds),
             negative_prompt=text_embeddings(
                 self, "negative_prompt", options.negative_prompt, options.negative_prompt_embeds
             ),
         )
-        rows = [row for row in rows for _ in range(options.num_waveforms_per_prompt)]
-        generators = item_generators(options.generator, len(rows))
         self._interrupt = False
-        jobs = [
-            (row[0], Item(row[1], row[2], generator)) for row, generator in zip(rows, generators, strict=True)
-        ]
-        return Sampler(self, self._task_scheduler(), options), jobs
+        return Sampler(self, self._task_scheduler(), options), [(row[0], Item.of(*row[1:])) for row in rows]
 
     def _finish(self, sampler: Sampler, streams: Sequence[AudioStream]) -> Any:
         return self._return(sampler, collect(streams, sampler.options.output_type))
@@ -130,8 +128,8 @@ class SpecMaskGITBase(StreamingMixin, AudioPipeline):
     def _run_edits(
         self, edits: Sequence[tuple[Recording, Edit]], prompt: Any, arguments: dict[str, Any]
     ) -> Any:
-        sampler, jobs = self._begin(prompt, arguments, edits)
+        sampler, work = self._begin(prompt, arguments, edits)
         streams = [
-            AudioStream(Editor(sampler, source, edit, item).blocks(), source) for (source, edit), item in jobs
+            AudioStream(Editor(sampler, source, edit, item).blocks(), source) for (source, edit), item in work
         ]
         return self._finish(sampler, streams)

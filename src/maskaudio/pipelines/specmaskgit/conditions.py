@@ -1,11 +1,12 @@
 """Prompts of every kind, as embeddings."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import torch
 from torch import Tensor
+from torch.nn import functional as F
 
 from maskaudio.audio.channels import to_mono
 from maskaudio.audio.excerpt import MODEL_PEAK
@@ -13,6 +14,7 @@ from maskaudio.audio.recording import Recording
 from maskaudio.errors import InputError, warn
 from maskaudio.prompts import check_prompt
 from maskaudio.runtime.precision import inference
+from maskaudio.runtime.seeding import item_generators
 
 _AUDIO_PROMPT_SECONDS = 10
 
@@ -24,6 +26,25 @@ class Item:
     embed: Tensor | None
     negative: Tensor | None
     generator: torch.Generator
+    sounds: tuple[Tensor, ...] = ()  # of a prompt that names several; `embed` is then their blend
+
+    @classmethod
+    def of(cls, prompt: Tensor | None, negative: Tensor | None, generator: torch.Generator) -> Self:
+        """From the [sounds, condition_dim] of `text_embeddings`."""
+        sounds = tuple(prompt) if prompt is not None and len(prompt) > 1 else ()
+        return cls(_blend(prompt), _blend(negative), generator, sounds)
+
+    def layers(self) -> list["Item"]:
+        """One item for each sound. Drawn as one, the steadier of two sounds drowns out the other."""
+        generators = item_generators(self.generator, len(self.sounds)) if self.sounds else []
+        return [Item(e, self.negative, own) for e, own in zip(self.sounds, generators, strict=True)] or [self]
+
+
+def _blend(embeds: Tensor | None) -> Tensor | None:
+    """Several sounds have the sum of their embeddings, as mixed clips have in training."""
+    if embeds is None:
+        return None
+    return embeds[0] if len(embeds) == 1 else F.normalize(embeds.sum(0), dim=0)
 
 
 def _conditioner(pipeline: Any, name: str) -> Any:
@@ -36,14 +57,17 @@ def _conditioner(pipeline: Any, name: str) -> Any:
 
 
 def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[Tensor | None]:
-    """Embed the argument `name`, or check the ready-made `embeds` that were passed in its place."""
+    """Embed the argument `name`, or check the ready-made `embeds` that were passed in its place.
+
+    Each prompt gives [sounds, condition_dim].
+    """
     if embeds is not None:
         if texts is not None:
             raise InputError(f"pass either {name} or {name}_embeds, not both")
         embeds, width = torch.atleast_2d(torch.as_tensor(embeds)), pipeline.transformer.config.condition_dim
         if embeds.shape[1:] != (width,) or not len(embeds) or not embeds.isfinite().all():
             raise InputError(f"{name}_embeds must be finite and [batch, {width}], not {list(embeds.shape)}")
-        return list(embeds.detach().float().cpu())
+        return list(embeds.detach().float().cpu()[:, None])
     if texts is None:
         return [None]
     texts = list(texts) if isinstance(texts, list | tuple) else [texts]
@@ -56,7 +80,10 @@ def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[T
         if text.strip() and (nearest := conditioner.suggest_sounds(text)):
             warn(f"{text!r} is far from what this model knows; its nearest sounds are: {', '.join(nearest)}")
     with inference(conditioner, pipeline._execution_device):
-        return [conditioner.embed_text([text])[0].cpu() if text.strip() else None for text in texts]
+        return [
+            conditioner.embed_text(conditioner.split_sounds(text)).cpu() if text.strip() else None
+            for text in texts
+        ]
 
 
 def embed_samples(pipeline: Any, samples: np.ndarray, rate: int) -> Tensor:

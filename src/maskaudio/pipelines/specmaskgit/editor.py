@@ -14,7 +14,7 @@ from maskaudio.audio.recording import Recording
 from maskaudio.audio.regions import Region, covered, time_spans, within
 from maskaudio.audio.resample import fit_length, resample
 from maskaudio.audio.sliding import Piece, plan, slide
-from maskaudio.audio.splice import FADE_SECONDS, limit_peaks, splice
+from maskaudio.audio.splice import FADE_SECONDS, gate, limit_peaks, splice
 from maskaudio.audio.stereo_image import StereoImage
 from maskaudio.pipelines.specmaskgit.conditions import Item
 from maskaudio.pipelines.specmaskgit.redraw import MelRedraw
@@ -106,7 +106,8 @@ class Editor:
         mono = self.sampler.vocode(log_mel, self.item, torch.from_numpy(joined)).double().numpy()
         mono = fit_length(resample(mono, rate, current.rate), self.window) / redraw.gain
         if not around.is_silent:
-            mono = match_loudness(mono, covered([r for r in pending if r.is_span], self.window), around)
+            heard = gate([r for r in pending if r.is_span], self.window, self.fade) > 0  # crossfades too
+            mono = match_loudness(mono, heard, around)
             if any(region.high_hz > around.mel.fmax for region in pending):
                 mono = with_high_band(mono, around, self.rng)
         return limit_peaks(image.spread(mono, self.rng), current.rate, max(0.99, around.peak))

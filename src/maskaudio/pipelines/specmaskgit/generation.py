@@ -12,7 +12,8 @@ from torch.nn import functional as F
 from maskaudio.audio.inputs import open_audio
 from maskaudio.audio.joins import with_soft_edges
 from maskaudio.audio.mel import open_floor
-from maskaudio.audio.recording import ArrayRecording, Collage, Recording
+from maskaudio.audio.mixing import layer_gain, mixed
+from maskaudio.audio.recording import ArrayRecording, Collage, Recording, new_sound
 from maskaudio.audio.regions import Region
 from maskaudio.audio.splice import FADE_SECONDS, limit_peaks
 from maskaudio.errors import InputError
@@ -67,20 +68,25 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
         if sampler.options.output_type == "latent" and (loop or length > window):
             raise InputError(f"output_type='latent' is for one window of {window / rate:.2f} s, with no loop")
 
+        layers = [[item] if sampler.options.output_type == "latent" else item.layers() for item in items]
+        items = [layer for group in layers for layer in group]
         masked = torch.ones(len(items), *sampler.grid, dtype=torch.bool)
         with self.progress_bar(total=sampler.steps) as bar:
             codes = sampler.unmask(torch.zeros_like(masked, dtype=torch.long), masked, items, bar)
         if sampler.options.output_type == "latent":
             return self._return(sampler, AudioOutput(codes, rate))
-        like = ArrayRecording(np.zeros((1, 0), np.int16), rate)
-        clips = [_clip(sampler, grid, item, length, loop) for grid, item in zip(codes, items, strict=True)]
-        return self._finish(sampler, [AudioStream(clip, like, length) for clip in clips])
+        grids, streams = iter(codes), []
+        for group in layers:
+            clips = [_clip(sampler, next(grids), layer, length, loop, len(group)) for layer in group]
+            streams.append(AudioStream(mixed(clips, rate), new_sound(rate), length))
+        return self._finish(sampler, streams)
 
 
 def _with_example(item: Item, example: Tensor | None) -> Item:
     if example is None:
         return item
-    return replace(item, embed=example if item.embed is None else F.normalize(item.embed + example, dim=0))
+    embed = example if item.embed is None else F.normalize(item.embed + example, dim=0)
+    return replace(item, embed=embed, sounds=tuple(F.normalize(own + example, dim=0) for own in item.sounds))
 
 
 def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
@@ -89,7 +95,9 @@ def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
     return samples[:, start : start + length]
 
 
-def _clip(sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool) -> Iterator[np.ndarray]:
+def _clip(
+    sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool, layers: int
+) -> Iterator[np.ndarray]:
     """Render the first window, and let the editor draw whatever else the clip needs."""
     rate = sampler.mel.sampling_rate
     first = sampler.vocode(open_floor(sampler.decode(codes, item)), item).double().numpy()
@@ -97,6 +105,7 @@ def _clip(sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool) 
     lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
     bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0
     first = _loudest_stretch(limit_peaks(first[None], rate), lead + length - bridge)
+    first = first * layer_gain(first) if layers > 1 else first
     body = ArrayRecording(first[:, lead:], rate)
     parts: dict[int, Recording] = {0: body}
     if loop:

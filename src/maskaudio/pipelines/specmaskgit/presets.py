@@ -18,9 +18,12 @@ def paper() -> dict[str, Any]:
 
 
 def starter() -> dict[str, Any]:
-    """5.0 s as 5 x 108 codes."""
+    """5.0 s as 6 x 108 codes, of a mel that reaches 11 kHz."""
+    mel: dict[str, Any] = {"num_mels": 96, "fmax": 11_000.0}
+    tokenizer = models.PatchTokenizerConfig(**mel, codebook_size=1024, hidden_size=256, condition_dim=64)
     transformer = models.SpecMaskGITTransformerConfig(
-        codebook_size=512,
+        codebook_size=1024,
+        num_rows=6,
         num_columns=108,
         condition_dim=64,
         column_code_dim=64,
@@ -31,7 +34,7 @@ def starter() -> dict[str, Any]:
         dropout=0.0,
     )
     return {
-        "tokenizer": models.PatchTokenizer(models.PatchTokenizerConfig()),
+        "tokenizer": models.PatchTokenizer(tokenizer),
         "transformer": models.SpecMaskGITTransformer(transformer),
         # The paper's sampling slides into silence on little data, where that is the most certain code.
         "scheduler": MaskGITScheduler(
@@ -42,8 +45,8 @@ def starter() -> dict[str, Any]:
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
         ),
-        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(num_iterations=12, momentum=0.95)),
-        "conditioner": models.SmallConditioner(models.SmallConditionerConfig()),
+        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(**mel, num_iterations=12, momentum=0.95)),
+        "conditioner": models.SmallConditioner(models.SmallConditionerConfig(**mel, hidden_size=160)),
     }
 
 

@@ -73,9 +73,11 @@ class MelRedraw:
 
     def _draw(self, masked: Tensor, keep_known: bool) -> np.ndarray:
         sampler, context = self.sampler, normalise(torch.from_numpy(self.smooth)).float()
-        codes = sampler.encode(context, torch.from_numpy(self.known))
-        codes = sampler.unmask(codes[None], masked[None], [self.item], self.bar)[0]
-        known = self.known & keep_known
-        mel = sampler.decode(codes, self.item, context, torch.from_numpy(known))
-        drawn = open_floor(mel, torch.from_numpy(quiet_level(self.smooth, self.known))).exp().numpy()
+        codes, known = sampler.encode(context, torch.from_numpy(self.known)), self.known & keep_known
+        quiet, layers = torch.from_numpy(quiet_level(self.smooth, self.known)), []
+        for item in self.item.layers():
+            new_codes = sampler.unmask(codes[None], masked[None], [item], self.bar)[0]
+            mel = sampler.decode(new_codes, item, context, torch.from_numpy(known))
+            layers.append(open_floor(mel, quiet).exp().numpy())
+        drawn = np.hypot.reduce(layers) / len(layers) ** 0.5
         return np.where(known, self.smooth, drawn)

@@ -80,7 +80,8 @@ class Sampler:
         self, codes: Tensor, item: Item, context: Tensor | None = None, known: Tensor | None = None
     ) -> Tensor:
         """One item's codes to a normalised mel, on the CPU."""
-        given = [None if x is None else x[None].to(self.device) for x in (context, known)]
+        inputs = [context, known, item.embed] if self.pipeline.tokenizer.condition_dim else [context, known]
+        given = [None if x is None else x[None].to(self.device) for x in inputs]
         with inference(self.pipeline.tokenizer, self.device):
             return self.pipeline.tokenizer.decode(codes[None], [item.generator], *given)[0].cpu()
 

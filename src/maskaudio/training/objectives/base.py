@@ -42,6 +42,10 @@ class Objective:
         if stage.cached_clips and not cls.caches_tokens:
             raise InputError(f"{where} trains on audio, so it cannot have cached_clips")
 
+    @classmethod
+    def waits_for(cls, pipeline: Any) -> tuple[str, ...]:
+        return cls.needs
+
     def prepare(
         self, recipe: Recipe, stage: Stage, folder: Path, seed: Seed, accelerator: Accelerator
     ) -> None:

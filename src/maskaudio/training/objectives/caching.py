@@ -8,23 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from accelerate import Accelerator
-from torch import nn
 
 from maskaudio.data.token_cache import Items, TokenCache
-from maskaudio.runtime.weights import fingerprint
+from maskaudio.runtime.weights import Weights, fingerprint
 from maskaudio.training.recipe import Recipe, Stage
 
 
 def filled_cache(
     encode: Callable[[range], Items],
-    networks: Sequence[nn.Module],
+    weights: Sequence[Weights],
     clips: Any,
     recipe: Recipe,
     stage: Stage,
     folder: Path,
     accelerator: Accelerator,
 ) -> TokenCache:
-    """`networks` are those that `encode` uses. The processes share the work, and finished shards are kept."""
+    """`weights` are those that `encode` uses. The processes share the work, and finished shards are kept."""
     inputs = [
         clips.checksum,
         clips.known_sounds(),
@@ -33,7 +32,8 @@ def filled_cache(
         dataclasses.asdict(recipe.augmentation),
     ]
     inputs += [stage.objective, stage.cached_clips, stage.frames, stage.rehearsal_share, stage.options]
-    inputs += [fingerprint(network.state_dict()) for network in networks]
+    inputs += map(fingerprint, weights)
+    inputs += [stage.pair_share] if stage.pair_share else []  # a cache with no pairs keeps its name
     cache = TokenCache(
         folder / "tokens" / hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16],
         stage.cached_clips,

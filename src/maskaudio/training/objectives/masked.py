@@ -12,7 +12,7 @@ from torch.nn import functional as F
 from maskaudio.data.order import Draw, Seed
 from maskaudio.data.token_cache import Items, TokenCache
 from maskaudio.errors import InputError, check_choice, check_count, check_number
-from maskaudio.models import SpecMaskGITTransformer
+from maskaudio.models import PatchTokenizer, SpecMaskGITTransformer
 from maskaudio.training import masking
 from maskaudio.training.growth import can_grow, introduce_codes
 from maskaudio.training.objectives.base import Losses
@@ -65,7 +65,10 @@ class MaskedObjective(MelObjective):
             return self._encode(self.clips_at(self.clips, stage, list(positions), seed))
 
         if stage.cached_clips:
-            sources = [self.pipeline.tokenizer, self.pipeline.conditioner]
+            tokenizer = self.pipeline.tokenizer  # a patch tokenizer's decoder may be training meanwhile
+            is_patch = isinstance(tokenizer, PatchTokenizer)
+            encoder = {"codebook": tokenizer.codebook} if is_patch else tokenizer.state_dict()
+            sources = [encoder, self.pipeline.conditioner.state_dict()]
             self._cache = filled_cache(encode, sources, self.clips, recipe, stage, folder, accelerator)
 
     @torch.no_grad()
@@ -84,18 +87,8 @@ class MaskedObjective(MelObjective):
 
     @torch.no_grad()
     def _encode(self, batch: Batch) -> Items:
-        """Codes, and the embeddings of each clip's audio and caption. With no caption, the audio's."""
-        conditioner, codes = self.pipeline.conditioner, self.pipeline.tokenizer.encode(batch.mel)
-        captioned = [
-            index for index, caption in enumerate(batch.captions) if caption and self.options.text_share
-        ]
-        if self.options.text_share == 1 and len(captioned) == len(codes):
-            audio = text = conditioner.embed_text(batch.captions)
-        else:
-            audio = conditioner.embed_audio(batch.samples, self.clips.rate)
-            text = audio.clone()
-            if captioned:
-                text[captioned] = conditioner.embed_text([batch.captions[index] for index in captioned])
+        codes = self.pipeline.tokenizer.encode(batch.mel)
+        audio, text = self.embeddings(batch, self.options.text_share)
         if batch.old.any():  # in the codes that the teacher knows
             codes[batch.old] = self.teacher.tokenizer.encode(batch.mel[batch.old])
         return {"old": batch.old, "codes": codes.int(), "audio": audio.half(), "text": text.half()}

@@ -8,11 +8,13 @@ import numpy as np
 import torch
 from accelerate import Accelerator
 from torch import Tensor
+from torch.nn import functional as F
 
 from maskaudio.audio.mel import mel_spectrogram
-from maskaudio.data.clips import Rehearsing
+from maskaudio.data.clips import Rehearsing, maybe_paired
 from maskaudio.data.order import Draw, Seed
 from maskaudio.errors import InputError, check_count
+from maskaudio.models import SmallConditioner
 from maskaudio.pipelines import SpecMaskGITPipeline
 from maskaudio.training.objectives.base import Objective
 from maskaudio.training.recipe import Recipe, Stage
@@ -24,6 +26,7 @@ class Batch:
     mel: Tensor  # normalised [batch, mels, frames]
     labels: list[str]
     captions: list[str]  # empty where there is none
+    second_captions: list[str]  # of a second sound that is mixed in; likewise
     old: Tensor  # bool [batch]: the clips that the starting model made
 
 
@@ -53,15 +56,44 @@ class MelObjective(Objective):
         tokenizer = self.pipeline.tokenizer
         settings = tokenizer.config.mel
         frames = stage.frames or self.pipeline.transformer.config.num_columns * tokenizer.patch_size[1]
-        drawn = [clips.clip_at(position, seed, frames * settings.hop_length) for position in positions]
-        samples, labels, captions = (list(column) for column in zip(*drawn, strict=True))
+        length = frames * settings.hop_length
+        drawn = [maybe_paired(clips, position, seed, length, stage.pair_share) for position in positions]
+        samples, labels, captions, second_captions = (list(column) for column in zip(*drawn, strict=True))
         # A few clips at a time stay in the CPU's cache.
         parts = torch.from_numpy(np.stack(samples)).to(tokenizer.device).split(max(1, 512 // frames))
         old = torch.tensor(
             [isinstance(clips, Rehearsing) and clips.is_old(position) for position in positions]
         )
         mel = torch.cat([mel_spectrogram(part, settings) for part in parts])
-        return Batch(samples, mel, labels, captions, old.to(mel.device))
+        return Batch(samples, mel, labels, captions, second_captions, old.to(mel.device))
+
+    @torch.no_grad()
+    def embeddings(self, batch: Batch, text_share: float) -> tuple[Tensor, Tensor]:
+        """Of each clip's audio and of its caption, as far as `text_share` will ask for either.
+
+        With no caption, the audio's stands in. Two sounds have the sum of their captions'.
+        """
+        conditioner = self.pipeline.conditioner
+        captioned = [index for index, caption in enumerate(batch.captions) if caption and text_share]
+        if text_share == 1 and len(captioned) == len(batch.mel):
+            audio = text = conditioner.embed_text(batch.captions)
+        else:
+            same_mel = (
+                isinstance(conditioner, SmallConditioner)
+                and conditioner.config.mel == self.pipeline.tokenizer.config.mel
+            )
+            audio = (
+                conditioner.embed_mel(batch.mel)
+                if same_mel
+                else conditioner.embed_audio(batch.samples, self.clips.rate)
+            )
+            text = audio.clone()
+            if captioned:
+                text[captioned] = conditioner.embed_text([batch.captions[index] for index in captioned])
+        if pairs := [index for index in captioned if batch.second_captions[index]]:
+            second = conditioner.embed_text([batch.second_captions[index] for index in pairs])
+            text[pairs] = F.normalize(text[pairs] + second)
+        return audio, text
 
     def batch(self, clips: Any, stage: Stage, draw: Draw) -> Any:
         return self.clips_at(clips, stage, draw.positions, draw.seed)

@@ -55,7 +55,7 @@ class PriorObjective(Objective):
         self, recipe: Recipe, stage: Stage, folder: Path, seed: Seed, accelerator: Accelerator
     ) -> None:
         if stage.cached_clips:
-            arguments = [self.pipeline.vqvae], self.clips, recipe, stage, folder, accelerator
+            arguments = [self.pipeline.vqvae.state_dict()], self.clips, recipe, stage, folder, accelerator
             self._cache = filled_cache(
                 lambda positions: self._encode(self.clips, positions, seed), *arguments
             )

@@ -1,0 +1,22 @@
+"""Layering sounds so that each is heard."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from maskaudio.audio.splice import limit_peaks
+
+_RMS, _PEAK, _MOST_GAIN = 0.05, 0.6, 10.0
+
+
+def layer_gain(samples: np.ndarray) -> float:
+    """Layers get the same mean power, so the events of a sparse one stand out from a steady one."""
+    rms, peak = np.sqrt(np.square(samples).mean()) + 1e-12, np.abs(samples).max() + 1e-12
+    return float(min(_RMS / rms, _PEAK / peak, _MOST_GAIN))
+
+
+def mixed(layers: Sequence[Iterator[np.ndarray]], rate: int) -> Iterator[np.ndarray]:
+    """The sum of streams whose blocks are of the same sizes."""
+    if len(layers) == 1:
+        return layers[0]
+    return (limit_peaks(np.sum(blocks, axis=0), rate) for blocks in zip(*layers, strict=True))
