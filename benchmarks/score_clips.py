@@ -47,8 +47,9 @@ def yamnet() -> YamNet:
         return YamNet(next(Path(folder).glob("*/model.onnx")))
 
 
-def read(folder: Path) -> list[Clip]:
-    files = [(path.parent.name, *soundfile.read(path, always_2d=True)) for path in sorted(folder.glob("*/*"))]
+def read(folder: Path, label: str = "*") -> list[Clip]:
+    paths = sorted(folder.glob(f"{label}/*"))
+    files = [(path.parent.name, *soundfile.read(path, always_2d=True)) for path in paths]
     return [(label, samples.mean(1), rate) for label, samples, rate in files]
 
 
