@@ -19,11 +19,11 @@ from maskaudio import MaskAudioWarning, SpecMaskGITPipeline, finetune
 
 TRAINING = {
     "tabla": ["dhec", "ghe1", "ghe5", "ke1", "na", "tas1", "te1", "tun1"],
-    "cymbal": ["drum_cymbal_closed", "drum_cymbal_hard", "drum_cymbal_open", "drum_splash_soft"],
+    "synth bass": ["dnb_f", "hit_c", "trance_c", "voxy_hit_c"],
 }
 HELD_OUT = {
     "tabla": ["ghe2", "ghe3", "ghe4", "ghe7", "ke2", "na_o", "na_s", "re", "tas2", "te2", "tun2", "tun3"],
-    "cymbal": ["drum_cymbal_pedal", "drum_cymbal_soft", "drum_splash_hard", "elec_cymbal"],
+    "synth bass": ["hard_c", "thick_c", "voxy_c", "woodsy_c"],
 }
 TAKES = 4  # for each held-out clip, at its length
 
@@ -32,7 +32,7 @@ def copy(samples: Path, names: dict[str, list[str]], target: Path) -> None:
     for label, stems in names.items():
         (target / label).mkdir(parents=True, exist_ok=True)
         for stem in stems:
-            shutil.copy(samples / f"{'tabla_' * (label == 'tabla')}{stem}.flac", target / label)
+            shutil.copy(samples / f"{label.split()[-1]}_{stem}.flac", target / label)
 
 
 def imitate(pipe: SpecMaskGITPipeline, held_out: Path, output: Path) -> None:

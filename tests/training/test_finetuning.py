@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import datasets
 import numpy as np
@@ -12,7 +13,8 @@ from signals import pitch, seeded, tone
 from maskaudio import InputError, SpecMaskGITPipeline, finetune, models, train
 from maskaudio.cli import main
 from maskaudio.schedulers import MaskGITScheduler
-from maskaudio.training.recipe import Recipe, Stage
+from maskaudio.training import finetuning
+from maskaudio.training.recipe import Recipe, Stage, load_recipe
 
 
 @pytest.fixture(scope="module")
@@ -55,17 +57,22 @@ def sounds(pipe, *prompts):
 
 
 @pytest.mark.filterwarnings("ignore:.*far from what")
-def test_a_new_sound_is_learnt_and_the_old_ones_are_kept(base, beeps, tmp_path):
+def test_a_new_sound_is_learnt_and_the_old_ones_are_kept(base, beeps, tmp_path, monkeypatch):
+    recipe = load_recipe("finetune")  # networks this narrow need higher rates, and smaller batches will do
+    stages = [
+        replace(s, learning_rate=5 * s.learning_rate, batch_size=s.batch_size // 2) for s in recipe.stages
+    ]
+    monkeypatch.setattr(finetuning, "load_recipe", lambda _: replace(recipe, stages=stages))
     tuned, before = (
-        finetune(beeps, tmp_path, model=base, steps=150, new_codes=8),
+        finetune(beeps, tmp_path, model=base, steps=150, new_codes=8, rehearsal_clips=32),
         SpecMaskGITPipeline.from_pretrained(base),
     )
 
     def share(pipe, prompt, low, high):
         return np.mean([low < pitch(samples, 22_050) < high for samples in sounds(pipe, *[prompt] * 16)])
 
-    assert share(before, "beep", 750, 1050) == 0 and share(tuned, "beep", 750, 1050) >= 0.25
-    assert share(tuned, "whistle", 1800, 2200) >= 0.75 and share(tuned, "rumble", 0, 400) >= 0.25
+    assert share(before, "beep", 750, 1050) == 0 and share(tuned, "beep", 750, 1050) >= 0.6
+    assert share(tuned, "whistle", 1800, 2200) >= 0.75 and share(tuned, "rumble", 0, 400) >= 0.6
     assert torch.equal(tuned.tokenizer.codebook[:, :32], before.tokenizer.codebook)
     assert not torch.equal(tuned.tokenizer.head.weight, before.tokenizer.head.weight)
     assert sorted(tuned.conditioner.config.known_sounds) == ["beep", "rumble", "whistle"]

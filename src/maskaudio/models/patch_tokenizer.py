@@ -45,12 +45,11 @@ class PatchTokenizer(SpectrogramTokenizer):
         width = config.hidden_size
         self.register_buffer("codebook", torch.empty(rows, config.codebook_size, cells))
         self.stem = nn.Linear(3 * config.num_mels, width)
-        self.time = nn.Sequential(
-            nn.Linear(_TIME_FEATURES, 64), nn.SiLU(), nn.Linear(64, (len(config.dilations) + 1) * width)
-        )
+        controls = (len(config.dilations) + 1) * width
+        self.time = nn.Sequential(nn.Linear(_TIME_FEATURES, 64), nn.SiLU(), nn.Linear(64, controls))
         if config.condition_dim:
             self.condition = nn.Sequential(
-                nn.Linear(config.condition_dim, 128), nn.SiLU(), nn.Linear(128, self.time[-1].out_features)
+                nn.Linear(config.condition_dim, 128), nn.SiLU(), nn.Linear(128, controls)
             )
         self.blocks = nn.ModuleList(TemporalBlock(width, dilation) for dilation in config.dilations)
         self.norm = nn.LayerNorm(width)

@@ -9,6 +9,7 @@ from accelerate import Accelerator
 from torch import Tensor
 from torch.nn import functional as F
 
+from maskaudio.data.clips import Rehearsing
 from maskaudio.data.order import Draw, Seed
 from maskaudio.data.token_cache import Items, TokenCache
 from maskaudio.errors import InputError, check_choice, check_count, check_number
@@ -19,6 +20,8 @@ from maskaudio.training.objectives.base import Losses
 from maskaudio.training.objectives.caching import filled_cache
 from maskaudio.training.objectives.mel import Batch, MelObjective
 from maskaudio.training.recipe import Recipe, Stage
+
+_NEW_DROPOUT = 0.25  # of `condition_dropout`, for the new clips of a stage that rehearses
 
 
 @dataclass(frozen=True)
@@ -119,8 +122,13 @@ class MaskedObjective(MelObjective):
             chances[:, :1] < options.text_share, items["text"].to(device), items["audio"].to(device)
         )
         embeds = F.normalize(embeds.float() + options.condition_noise * noise)
-        inputs = codes, masked, embeds, chances[:, 1] >= options.condition_dropout
-        logits, old = self.networks["transformer"](*inputs), items["old"].to(device)
+        old, conditioned = items["old"].to(device), chances[:, 1] >= options.condition_dropout
+        if isinstance(self.clips, Rehearsing):
+            # Guidance steers away from the unconditional prediction. If that were half new sounds, it would
+            # steer away from every old sound that resembles them.
+            conditioned |= ~old & (chances[:, 1] >= _NEW_DROPOUT * options.condition_dropout)
+        inputs = codes, masked, embeds, conditioned
+        logits = self.networks["transformer"](*inputs)
         new = masked & ~old[:, None, None]
         loss = (
             masked_loss(logits, codes, new, options.label_smoothing) * new.sum()

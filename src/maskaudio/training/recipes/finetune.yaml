@@ -4,7 +4,7 @@ model: specmaskgit
 labels: named
 balanced: true
 new_codes: 128
-rehearsal_clips: 100
+rehearsal_clips: 210
 augmentation: {speed: 0.12, gain_db: 15, tilt: 0.4, mix: 0.1, max_pause: 1.0}
 
 stages:
@@ -44,9 +44,9 @@ stages:
 
   - objective: transformer
     steps: 300
-    batch_size: 16
-    rehearsal_share: 0.5
-    cached_clips: 1200
+    batch_size: 24
+    rehearsal_share: 0.6
+    cached_clips: 1800
     sample_every: 150
     optimizer: muon
     learning_rate: 0.002
@@ -56,6 +56,7 @@ stages:
     options:
       mask_distribution: cosine
       label_smoothing: 0.0
+      condition_dropout: 0.2
       text_share: 0.6
       region_share: 0.3
       condition_noise: 0.25

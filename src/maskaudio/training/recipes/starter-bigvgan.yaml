@@ -1,5 +1,5 @@
 # A BigVGAN of HiFi-GAN V2's size, which a CPU can train.
-# The run is the starter with this vocoder, which fits every tokenizer with the standard mel.
+# The run is the starter with this vocoder, which fits every tokenizer with the starter's mel.
 format_version: 1
 model: specmaskgit
 vocoder: {kind: bigvgan, upsample_initial_channel: 128, upsample_rates: [8, 8, 2, 2], upsample_kernel_sizes: [16, 16, 4, 4]}

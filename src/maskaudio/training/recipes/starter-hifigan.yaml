@@ -1,5 +1,5 @@
 # A HiFi-GAN of V2's size, which a CPU can train.
-# The run is the starter with this vocoder, which fits every tokenizer with the standard mel.
+# The run is the starter with this vocoder, which fits every tokenizer with the starter's mel.
 format_version: 1
 model: specmaskgit
 vocoder: {kind: hifigan, upsample_initial_channel: 128}

@@ -21,7 +21,7 @@ stages:
     ema_decay: 0.98
 
   - objective: decoder
-    steps: 8000
+    steps: 20000
     batch_size: 48
     frames: 48
     pair_share: 0.1
@@ -35,9 +35,9 @@ stages:
     ema_decay: 0.998
 
   - objective: transformer
-    steps: 7000
+    steps: 11500
     batch_size: 24
-    cached_clips: 28000
+    cached_clips: 64000
     pair_share: 0.12
     validate_every: 1000
     optimizer: muon
