@@ -23,14 +23,14 @@ WORDINGS = yaml.safe_load(Path(__file__).with_name("prompts.yaml").read_text())
 WORDINGS |= {name: texts for name, (_, *texts) in LISTING["sounds"].items()}
 
 
-def heard(clips: list[Clip], *kinds: str) -> float:
-    """The share of clips with a class of each kind in the top five. Two may be so in different seconds."""
+def heard(clips: list[Clip], *kinds: str) -> np.ndarray:
+    """[clips, kinds]: is a class of the kind in the top five? Two kinds may be so in different seconds."""
     hits = []
     for _, *clip in clips:
         probabilities = yamnet().classify(*clip)[0]
         top = set((probabilities if len(kinds) > 1 else probabilities.mean(0)).argsort()[..., -5:].flat)
-        hits.append(all(top & set(FITTING[kind]) for kind in kinds))
-    return float(np.mean(hits))
+        hits.append([bool(top & set(FITTING[kind])) for kind in kinds])
+    return np.array(hits)
 
 
 def likeness(clips: list[Clip]) -> float:
@@ -55,6 +55,10 @@ def mixed(first: list[Clip], second: list[Clip]) -> list[Clip]:
     return [("", (sides[0][i % len(first)] + sides[1][i % len(second)]) / 3, RATE) for i in range(TAKES)]
 
 
+def row(name: str, *figures: float) -> None:
+    print("|", " | ".join([name, *(f"{figure:.2f}" for figure in figures)]), "|", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path)
@@ -75,15 +79,20 @@ def main() -> None:
         print("| Sound | Generated | Real | Copies | Likeness |\n|---|---|---|---|---|")
         for kind in sorted(WORDINGS):
             clips = takes(pipe, WORDINGS[kind], args.output / "sounds" / kind, next(seeds))
-            figures = heard(clips, kind), heard(real(kind), kind), copies(clips, read(args.training, kind))
-            cells = " | ".join(f"{figure:.2f}" for figure in (*figures, likeness(clips)))
-            print(f"| {kind.replace('_', ' ')} | {cells} |", flush=True)
+            ours, theirs = (heard(group, kind).mean() for group in (clips, real(kind)))
+            row(
+                kind.replace("_", " "),
+                ours,
+                theirs,
+                copies(clips, read(args.training, kind)),
+                likeness(clips),
+            )
     if args.only != "sounds":
-        print("| Prompt | Generated | Real, mixed |\n|---|---|---|")
+        print("| Prompt | First | Second | Both | Both, real clips mixed |\n|---|---|---|---|---|")
         for prompt, kinds in LISTING["pairs"].items():
             clips = takes(pipe, [prompt], args.output / "pairs" / "-".join(kinds), next(seeds))
-            figures = heard(clips, *kinds), heard(mixed(*map(real, kinds)), *kinds)
-            print(f"| {prompt} | {figures[0]:.2f} | {figures[1]:.2f} |", flush=True)
+            ours, theirs = (heard(group, *kinds) for group in (clips, mixed(*map(real, kinds))))
+            row(prompt, *ours.mean(0), ours.all(1).mean(), theirs.all(1).mean())
 
 
 if __name__ == "__main__":

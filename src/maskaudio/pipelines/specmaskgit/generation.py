@@ -105,7 +105,7 @@ def _clip(
     lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
     bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0
     first = _loudest_stretch(limit_peaks(first[None], rate), lead + length - bridge)
-    first = first * layer_gain(first) if layers > 1 else first
+    first = first * layer_gain(first, rate) if layers > 1 else first
     body = ArrayRecording(first[:, lead:], rate)
     parts: dict[int, Recording] = {0: body}
     if loop:
