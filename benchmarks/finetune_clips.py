@@ -18,12 +18,12 @@ from quality_clips import generate
 from maskaudio import MaskAudioWarning, SpecMaskGITPipeline, finetune
 
 TRAINING = {
-    "tabla": ["dhec", "ghe1", "ghe5", "ke1", "na", "tas1", "te1", "tun1"],
-    "synth bass": ["dnb_f", "hit_c", "trance_c", "voxy_hit_c"],
+    "tabla": ["dhec", "ghe1", "ghe5", "ke1", "na", "tas1", "tas3", "te1", "tun1"],
+    "tom": ["hi_hard", "mid_soft", "lo_hard"],
 }
 HELD_OUT = {
     "tabla": ["ghe2", "ghe3", "ghe4", "ghe7", "ke2", "na_o", "na_s", "re", "tas2", "te2", "tun2", "tun3"],
-    "synth bass": ["hard_c", "thick_c", "voxy_c", "woodsy_c"],
+    "tom": ["hi_soft", "mid_hard", "lo_soft"],
 }
 TAKES = 4  # for each held-out clip, at its length
 
@@ -32,7 +32,7 @@ def copy(samples: Path, names: dict[str, list[str]], target: Path) -> None:
     for label, stems in names.items():
         (target / label).mkdir(parents=True, exist_ok=True)
         for stem in stems:
-            shutil.copy(samples / f"{label.split()[-1]}_{stem}.flac", target / label)
+            shutil.copy(next(samples.glob(f"*{label}_{stem}.flac")), target / label)
 
 
 def imitate(pipe: SpecMaskGITPipeline, held_out: Path, output: Path) -> None:

@@ -22,7 +22,7 @@ PROMPTS = yaml.safe_load(Path(__file__).with_name("prompts.yaml").read_text())
 SETTINGS = {  # the precision, the steps and the guidance interval
     "float32": ("float32", 16, 1),
     "16/1": ("auto", 16, 1),
-    "16/2, default": ("auto", 16, 2),
+    "16/4, default": ("auto", 16, 4),
     "8/4, fast": ("auto", 8, 4),
     "4/4": ("auto", 4, 4),
     "2/4": ("auto", 2, 4),

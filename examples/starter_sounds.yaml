@@ -1,5 +1,5 @@
 # What starter_data.py adds to ESC-10. `Scene` in scenes.py explains the keys.
-# `samples` are files of sonic-pi-samples that Debian's copyright file lists as CC0. Its tabla and basses stay out,
+# `samples` are files of sonic-pi-samples that Debian's copyright file lists as CC0. Its tabla and toms stay out,
 # for benchmarks/finetune_clips.py.
 
 # Weather, water and animals

@@ -40,7 +40,7 @@ def starter() -> dict[str, Any]:
         "scheduler": MaskGITScheduler(
             guidance_scale=3.0,
             guidance_schedule="constant",
-            guidance_interval=2,
+            guidance_interval=4,
             gumbel_temperature=12.0,
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
