@@ -23,7 +23,8 @@ SETTINGS = {  # the precision, the steps and the guidance interval
     "float32": ("float32", 16, 1),
     "16/1": ("auto", 16, 1),
     "16/4, default": ("auto", 16, 4),
-    "8/4, fast": ("auto", 8, 4),
+    "10/4, fast": ("auto", 10, 4),
+    "8/4": ("auto", 8, 4),
     "4/4": ("auto", 4, 4),
     "2/4": ("auto", 2, 4),
 }
