@@ -31,7 +31,7 @@ def generate_tab(desk: Desk, editor: EditTab) -> None:
         seconds = seconds_field(5)
         count = gr.Slider(1, MAX_TAKES, MAX_TAKES, step=1, label="Takes", min_width=200)
         seed = seed_field()
-        loop = gr.Checkbox(label="Make it loop", min_width=100)
+        loop = gr.Checkbox(label="Make it loop", min_width=140)
 
     takes, views, buttons = gr.State(()), [], []
     with gr.Row():
