@@ -56,7 +56,9 @@ def stage_calls(call: Any) -> dict[str, Callable[[], object]]:
     codes = torch.zeros(
         1, pipe.transformer.config.num_rows, pipe.transformer.config.num_columns, dtype=torch.long
     )
-    mel = torch.randn(1, 80, codes.shape[2] * pipe.tokenizer.patch_size[1]) - 4
+    mel = (
+        torch.randn(1, pipe.tokenizer.config.mel.num_mels, codes.shape[2] * pipe.tokenizer.patch_size[1]) - 4
+    )
 
     def run(network: Any, method: Callable[..., object], inputs: torch.Tensor) -> None:
         with inference(network, pipe.device):

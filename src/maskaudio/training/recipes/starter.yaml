@@ -21,7 +21,7 @@ stages:
     ema_decay: 0.98
 
   - objective: decoder
-    steps: 20000
+    steps: 22000
     batch_size: 48
     frames: 48
     pair_share: 0.1
@@ -35,7 +35,7 @@ stages:
     ema_decay: 0.998
 
   - objective: transformer
-    steps: 11500
+    steps: 12000
     batch_size: 24
     cached_clips: 64000
     pair_share: 0.12
