@@ -59,6 +59,8 @@ class MelRedraw:
         unknown = self._patches(new)
         # A code that lost only a few of its bands still says more than a drawn one would.
         masked = torch.from_numpy((unknown.mean(1) == 1).any(2) | (unknown.mean((1, 3)) > 0.5))
+        if self.has_prompt and self.levels is None and self.excerpt.is_silent:
+            masked = torch.ones_like(masked)  # silent codes would outvote the prompt
         magnitudes = self._draw(masked, keep_known)
         if self.levels is not None:
             if is_long and new.all(0).mean() > 0.5:
