@@ -7,6 +7,7 @@ It needs fluidsynth and fluid-soundfont-gm. Each note is cut after 0.75 s, and h
 
 import argparse
 import runpy
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,9 @@ from scipy import stats
 
 from maskaudio import DiffWaveContinuationPipeline
 
-NOTES = runpy.run_path(str(Path(__file__).parents[1] / "examples/render_notes.py"))
+EXAMPLES = Path(__file__).parents[1] / "examples"
+sys.path.append(str(EXAMPLES))  # the script imports its neighbours
+NOTES = runpy.run_path(str(EXAMPLES / "render_notes.py"))
 CONTEXT, ADDED, JUDGED = 0.75, 0.5, 0.25  # seconds
 PATH = (150, 100, 50, 25, 0)  # the timesteps at which the Kolmogorov-Smirnov statistic is shown
 

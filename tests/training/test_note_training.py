@@ -113,7 +113,8 @@ def test_a_trained_models_labels_are_fixed(notes, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("fluidsynth"), reason="needs fluidsynth and fluid-soundfont-gm")
-def test_the_rendered_notes_have_their_pitches():
+def test_the_rendered_notes_have_their_pitches(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "examples")
     script = runpy.run_path(str(Path(__file__).parents[2] / "examples/render_notes.py"))
     if not (font := Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")).exists():
         pytest.skip("needs fluid-soundfont-gm")
