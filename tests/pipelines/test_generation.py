@@ -7,6 +7,7 @@ import torch
 from signals import band_db, db, noise, seeded
 
 from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
 from maskaudio.schedulers import MaskGITScheduler
 
 RATE = 22_050
@@ -49,10 +50,36 @@ def test_an_audio_prompt_steers_the_sound(starter, esc10):
         ("waves crashing and the sea", None),
         ("birds in the woods", None),
         ("a dog barks at the door", None),
+        ("a baby is upset and screaming", None),
     ],
 )
 def test_a_prompt_is_split_only_between_different_sounds(starter, prompt, sounds):
     assert starter.conditioner.split_sounds(prompt) == (sounds or [prompt])
+
+
+@pytest.mark.parametrize(
+    ("prompt", "silent", "retries", "draws"),
+    [
+        ("a sneeze", 0, 2, 1),
+        ("a sneeze", 1, 2, 2),
+        ("a sneeze", 9, 2, 3),
+        ("a sneeze", 9, 0, 1),
+        (None, 9, 2, 1),
+    ],
+)
+def test_a_silent_take_is_drawn_again(starter, monkeypatch, prompt, silent, retries, draws):
+    scheduler = MaskGITScheduler.from_config(starter.scheduler.config, silence_retries=retries)
+    grids, decode = [], Sampler.decode
+
+    def silent_at_first(sampler, codes, item):
+        grids.append(tuple(codes.flatten().tolist()))
+        return torch.full_like(decode(sampler, codes, item), -0.8 if len(grids) <= silent else 0.3)
+
+    monkeypatch.setattr(Sampler, "decode", silent_at_first)
+    pipe = SpecMaskGITPipeline.from_pipe(starter, scheduler=scheduler)
+    clip = pipe(prompt, num_inference_steps=4, generator=seeded()).audios
+    assert len(set(grids)) == len(grids) == draws
+    assert (db(clip) > -40) == (draws > silent)
 
 
 @pytest.mark.parametrize(("duration", "loop"), [(5, False), (8, True)])
@@ -167,7 +194,7 @@ def test_a_loop_runs_into_its_start(starter, duration):
     turned = np.roll(clip, RATE).astype(np.float64)
     # A step at the join would put energy into the treble, where this wind has none.
     assert band_db(turned[RATE - 256 : RATE + 256], RATE, 9000, 11_000) < db(clip) - 55
-    assert db(clip[-RATE // 4 :]) == pytest.approx(db(clip[: RATE // 4]), abs=6)  # wind gusts
+    assert db(clip[-RATE // 4 :]) == pytest.approx(db(clip[: RATE // 4]), abs=4)
     assert db(turned[RATE - 200 : RATE + 200]) > db(clip) - 10
 
 

@@ -46,6 +46,13 @@ def test_draws_follow_the_softmax():
     torch.testing.assert_close(log_p.exp(), probabilities[codes])
 
 
+@pytest.mark.parametrize("size", [1, 7, 48, 1024])
+def test_a_draw_is_the_inverse_of_the_cumulative_distribution(size):
+    logits = 3 * torch.randn(500, size, generator=seeded(), dtype=torch.float64)
+    uniform = torch.rand(500, generator=seeded(1), dtype=torch.float64)
+    assert torch.equal(draw(logits, uniform)[0], (logits.softmax(-1).cumsum(-1) <= uniform[:, None]).sum(-1))
+
+
 def test_gumbel_noise_has_eulers_constant_as_its_mean():
     assert gumbel(torch.rand(100_000, generator=seeded())).mean() == pytest.approx(0.5772, abs=0.01)
 

@@ -107,6 +107,8 @@ class SmallConditioner(Conditioner):
         return [name for name, _ in ranked[:3]]
 
     def split_sounds(self, prompt: str) -> list[str]:
+        if any(prompt in captions for captions in (self.config.known_sounds or {}).values()):
+            return [prompt]  # it was learnt as one sound
         parts, named = phrases(prompt), dict[str, str]()
         for phrase in parts if 1 < len(parts) <= _MOST_PHRASES else []:
             for name, nearness in self._ranked(phrase)[:1]:

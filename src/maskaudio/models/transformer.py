@@ -82,7 +82,9 @@ class SpecMaskGITTransformer(Network):
             return self.grid.project(self.output_norm(hidden.to(dtype)))
         hidden = blocks[-1](hidden, rotary) if blocks else hidden
         logits = self.grid.logits(self.output_norm(hidden[:, 1:].to(dtype)))
-        return logits if wanted is None else logits[:, wanted]
+        if wanted is None:
+            return logits
+        return logits.flatten(1, 2).index_select(1, wanted.flatten().nonzero()[:, 0])
 
     def features(self, codes: Tensor, layer: int = -1) -> Tensor:
         """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""

@@ -12,6 +12,7 @@ from torch import Tensor
 from maskaudio.errors import check_choice, check_count, check_number
 
 _FAST = {"num_inference_steps": 8, "guidance_interval": 4}
+_GROUP = 32
 
 
 def masked_after(initial: int, current: int, step: int, steps: int) -> int:
@@ -21,12 +22,24 @@ def masked_after(initial: int, current: int, step: int, steps: int) -> int:
     return max(1, min(current - 1, math.floor(initial * math.cos(math.pi / 2 * (step + 1) / steps))))
 
 
+def _invert(weights: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
+    """The entry of each row that `uniform` [n, 1] falls in, and how far into it."""
+    cumulative = weights.cumsum(-1)
+    point = uniform.clamp(0, 1 - 1e-6) * cumulative[:, -1:]
+    index = torch.searchsorted(cumulative, point, right=True).clamp_max(weights.shape[-1] - 1)
+    return index, 1 - (cumulative.gather(1, index) - point) / weights.gather(1, index)
+
+
 def draw(logits: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
-    """Sample each row of [n, codebook] by inverting its distribution. Returns codes and ln p."""
+    """Sample each row of [n, codebook] by inverting its distribution. Returns codes and ln p.
+
+    A running sum is slow, so this picks a group of codes first, and then a code within it.
+    """
+    size = math.gcd(logits.shape[-1], _GROUP)
     probabilities = logits.softmax(-1)
-    cumulative = probabilities.cumsum(-1)
-    codes = torch.searchsorted(cumulative, uniform[:, None] * cumulative[:, -1:], right=True)
-    codes = codes.clamp_max(logits.shape[-1] - 1)
+    group, rest = _invert(probabilities.unflatten(1, (-1, size)).sum(-1), uniform[:, None])
+    members = size * group + torch.arange(size, device=logits.device)
+    codes = size * group + _invert(probabilities.gather(1, members), rest)[0]
     return codes[:, 0], probabilities.gather(1, codes)[:, 0].log()
 
 
@@ -46,6 +59,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         bandwidth_extension: Other values of these for that task, where the kept band leaves less to choose.
         guidance_interval: Above 1, steps between guided ones reuse the last difference of the two branches.
         fast: Other values of these for `fast=True`, in place of 8 steps with an interval of 4.
+        silence_retries: How often a new sound with a prompt is drawn again if it comes out all but silent.
     """
 
     @register_to_config
@@ -59,7 +73,9 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         bandwidth_extension: dict[str, Any] | None = None,
         guidance_interval: int = 1,
         fast: dict[str, Any] | None = None,
+        silence_retries: int = 0,
     ) -> None:
+        check_count("silence_retries", silence_retries, low=0)
         check_count("guidance_interval", guidance_interval)
         check_count("num_inference_steps", num_inference_steps)
         check_number("guidance_scale", guidance_scale)

@@ -25,6 +25,7 @@ from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
 _BRIDGE_SECONDS = 0.8  # the end of a loop, which is drawn to lead into its start
+_AUDIBLE = 0.1  # the normalised mel at -25 dB, which the loudest cell of a training clip exceeds
 
 
 class SpecMaskGITPipeline(SpecMaskGITBase):
@@ -95,12 +96,23 @@ def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
     return samples[:, start : start + length]
 
 
+def _audible_mel(sampler: Sampler, codes: Tensor, item: Item) -> Tensor:
+    """A sound that is mostly pauses, such as a sneeze, now and then comes out as nothing but a pause."""
+    mel, masked = sampler.decode(codes, item), torch.ones_like(codes[None], dtype=torch.bool)
+    for _ in range(sampler.scheduler.config.silence_retries if item.embed is not None else 0):
+        if mel.max() > _AUDIBLE or sampler.pipeline.interrupt:
+            break
+        with sampler.pipeline.progress_bar(total=sampler.steps) as bar:
+            mel = sampler.decode(sampler.unmask(codes[None], masked, [item], bar)[0], item)
+    return mel
+
+
 def _clip(
     sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool, layers: int
 ) -> Iterator[np.ndarray]:
     """Render the first window, and let the editor draw whatever else the clip needs."""
     rate = sampler.mel.sampling_rate
-    first = sampler.vocode(open_floor(sampler.decode(codes, item)), item).double().numpy()
+    first = sampler.vocode(open_floor(_audible_mel(sampler, codes, item)), item).double().numpy()
     # A loop ends with the samples that came just before its start, and fades into them.
     lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
     bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0

@@ -65,7 +65,8 @@ class Guide:
         push = torch.tensor(weights, device=wanted.device).repeat_interleave(wanted.sum((1, 2)))[:, None] - 1
         if self._difference and self._age < self.interval and not (wanted & ~self._difference[1]).any():
             difference, cells = self._difference
-            return self._passes(grid, prompts)[0].addcmul_(difference[wanted[cells]], push)
+            difference = difference.index_select(0, wanted[cells].nonzero()[:, 0])
+            return self._passes(grid, prompts)[0].addcmul_(difference, push)
         logits, other = (
             self._passes(grid, prompts, others) if other is None else (self._passes(grid, prompts)[0], other)
         )

@@ -45,6 +45,7 @@ def starter() -> dict[str, Any]:
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
             fast={"num_inference_steps": 10},
+            silence_retries=2,
         ),
         "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(**mel, num_iterations=12, momentum=0.95)),
         "conditioner": models.SmallConditioner(models.SmallConditionerConfig(**mel, hidden_size=160)),

@@ -58,7 +58,8 @@ class Sampler:
             scale = self.scheduler.guidance_at(self.scale, step, self.steps)
             wanted = masked if is_ours else torch.ones_like(masked)
             grids = zip(codes.split(size), masked.split(size), wanted.split(size), strict=True)
-            logits = torch.cat([guide.logits(grid, scale) for guide, grid in zip(guides, grids, strict=True)])
+            parts = [guide.logits(grid, scale) for guide, grid in zip(guides, grids, strict=True)]
+            logits = torch.cat(parts) if len(parts) > 1 else parts[0]
             logits = logits if is_ours else logits.unflatten(0, codes.shape)
             codes, masked = self.scheduler.step(logits, codes, masked, initial, step, self.steps, generators)
             bar.update()
