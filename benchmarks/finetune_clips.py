@@ -32,7 +32,10 @@ def copy(samples: Path, names: dict[str, list[str]], target: Path) -> None:
     for label, stems in names.items():
         (target / label).mkdir(parents=True, exist_ok=True)
         for stem in stems:
-            shutil.copy(next(samples.glob(f"*{label}_{stem}.flac")), target / label)
+            path = next(samples.glob(f"*{label}_{stem}.flac"), None)
+            if path is None:
+                raise SystemExit(f"{samples} has no {label}_{stem}.flac; install sonic-pi-samples")
+            shutil.copy(path, target / label)
 
 
 def imitate(pipe: SpecMaskGITPipeline, held_out: Path, output: Path) -> None:

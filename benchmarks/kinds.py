@@ -6,6 +6,7 @@ python benchmarks/kinds.py runs/kinds --real esc10/test runs/starter-data/refere
 
 import argparse
 import itertools
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +73,7 @@ def main() -> None:
     pipe.set_progress_bar_config(disable=True)
     seeds = itertools.count(args.seed)
 
+    @cache
     def real(kind: str) -> list[Clip]:
         return [clip for folder in args.real for clip in read(folder, kind)]
 

@@ -73,10 +73,9 @@ def plot(results: dict[str, tuple[float, float, float]], path: Path) -> None:
     for column, (axes, title) in enumerate(zip(figure.subplots(1, 2), titles, strict=True), start=1):
         points = {name: (5 / row[0], row[column]) for name, row in results.items()}
         axes.plot(*zip(*sorted(points.values()), strict=True), "o-")
-        for index, (name, point) in enumerate(points.items()):
-            axes.annotate(
-                name, point, (0, -16 if index % 2 else 8), textcoords="offset points", ha="center", size=9
-            )
+        for index, name in enumerate(sorted(points, key=points.get)):
+            offset = (0, -16 if index % 2 else 8)
+            axes.annotate(name, points[name], offset, textcoords="offset points", ha="center", size=8)
         axes.set(title=title)
         axes.margins(0.15)
         axes.grid(alpha=0.3)
