@@ -32,8 +32,7 @@ def test_the_low_band_is_kept_and_the_band_above_is_added(extend, rate, cutoff, 
     density = band_db(wide, new_rate, 500, 1000)
     assert band_db(wide, new_rate, edge - 100, edge + 400) == pytest.approx(density, abs=5)
     for second in range(7):
-        treble = band_db(cut(wide, new_rate, second, second + 1), new_rate, 6500, 7000) - density
-        assert (-55 if edge == 2000 else -30) < treble < 3  # above a low cutoff, the starter may roll off
+        assert -30 < band_db(cut(wide, new_rate, second, second + 1), new_rate, 6500, 7000) - density < 3
 
 
 def test_extension_brings_real_recordings_closer_to_their_originals(extend, esc10):

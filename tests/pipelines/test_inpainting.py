@@ -58,7 +58,7 @@ def test_a_whine_is_replaced_and_the_other_bands_are_kept(inpaint, hz, span):
     result = repair(inpaint, damaged, *span, mask_low_hz=hz - 100, mask_high_hz=hz + 100)[0]
     new, old = cut(result, RATE, 1.05, 1.95), cut(clean, RATE, 1.05, 1.95)
     assert band_db(new, RATE, hz - 100, hz + 100) == pytest.approx(
-        band_db(old, RATE, hz - 100, hz + 100), abs=10 if hz == 150 else 5
+        band_db(old, RATE, hz - 100, hz + 100), abs=5
     )
     assert band_db(new - old, RATE, hz + 200, 20_000) < db(old) - 50
     assert span[0] is None or unchanged_outside(damaged, result, RATE, [span])
@@ -98,7 +98,7 @@ def test_a_tone_keeps_its_pitch_length_and_level(inpaint, tmp_path, rate, name, 
     assert (new_rate, len(result)) == (rate, 3 * rate)
     assert soundfile.info(tmp_path / "b.wav").subtype == (subtype if name == "a.wav" else "FLOAT")
     assert unchanged_outside(soundfile.read(tmp_path / name)[0], result, rate, [(1, 1.5)])
-    assert pitch(cut(result, rate, 1, 1.5), rate) == pytest.approx(440, abs=13)  # a quarter tone
+    assert pitch(cut(result, rate, 1, 1.5), rate) == pytest.approx(440, abs=8)
     assert db(cut(result, rate, 1, 1.5)) == pytest.approx(-9.03, abs=1.5)
 
 

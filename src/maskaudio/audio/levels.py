@@ -9,6 +9,8 @@ from maskaudio.audio.splice import band_pass
 _SMOOTHING_SECONDS = 0.25
 _TINY = 1e-20
 _ABOVE_NEIGHBOURS = 10 ** (12 / 20)  # how far a band with no reference may rise above those beside it
+_BELOW_NEIGHBOURS, _NOTCH_FRAMES = 10 ** (-2 / 10), 6  # in power, over this many frames on each side
+_STEADY_FRAMES, _ALIKE_DB, _STRAY_DB = 3, 2.0, 2.0
 _MAX_PULL = 10 ** (6 / 10)
 
 
@@ -49,6 +51,36 @@ def cap_by_neighbours(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndar
 def _smooth(power: np.ndarray, cells: np.ndarray, reach: int) -> np.ndarray:
     """A moving mean in which each cell counts by its weight in `cells`."""
     return _moving_sum(power * cells, reach) / np.maximum(_moving_sum(cells, reach), 1) + _TINY
+
+
+def lift_notches(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+    """Raise never-known bands below a known one to near `interpolate`'s estimate. Bass is drawn too low."""
+    heard = np.asarray(known.any(1))
+    notches = ~heard & (heard[::-1].cumsum()[::-1] > 0)
+    if not notches.any():
+        return magnitudes
+    ours, goal = (_smooth(np.square(x), np.ones_like(x), _NOTCH_FRAMES) for x in (magnitudes, smooth))
+    return magnitudes * np.where(notches[:, None], np.maximum(_BELOW_NEIGHBOURS * goal / ours, 1) ** 0.5, 1)
+
+
+def steadied(magnitudes: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Where the kept bands sound alike, hold the drawn ones alike too.
+
+    Several trebles fit one bass, and a model may switch between them in the middle of a steady sound.
+    """
+    frames = np.asarray(known.any(0))
+    kept = known[:, frames].all(1)
+    if not frames.any() or not kept.any() or kept.all():
+        return magnitudes
+    levels = 10 * np.log10(_smooth(np.square(magnitudes), frames[None], _STEADY_FRAMES))[:, frames]
+    heard = levels[kept] - levels[kept].mean()
+    squares = np.square(heard).mean(0)
+    distances = squares + squares[:, None] - 2 * heard.T @ heard / len(heard)
+    weights = np.exp(-distances / (2 * _ALIKE_DB**2))
+    excess = levels - levels @ weights / weights.sum(0)
+    gains = np.ones_like(magnitudes)
+    gains[:, frames] = 10 ** ((np.clip(excess, -_STRAY_DB, _STRAY_DB) - excess) / 20)
+    return np.where(known, magnitudes, magnitudes * gains)
 
 
 def _range(values: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

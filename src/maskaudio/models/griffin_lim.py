@@ -13,6 +13,10 @@ from maskaudio.models.noise import batch_noise
 from maskaudio.models.tokenizer import MelConfig
 from maskaudio.models.vocoder import Vocoder
 
+# A tone takes some 40 passes to come clean. A short repair, which lies between real sounds, can afford them.
+_AFFORDABLE_FRAMES, _MOST_PASSES = 512, 48
+_LEAST_LOG = -60.0  # stands in for the logarithm of 0
+
 
 @strict
 class GriffinLimConfig(MelConfig):
@@ -56,32 +60,36 @@ class GriffinLimVocoder(Vocoder):
             and torch.get_autocast_dtype("cpu") == torch.bfloat16
         )
         with torch.autocast(device.type, enabled=False):
-            samples = self._iterate(
-                noise, log_mel.float().exp().mT, known, torch.bfloat16 if coarse else torch.float32
-            )
+            target = log_mel.float().clamp_min(_LEAST_LOG).mT
+            samples = self._iterate(noise, target, known, torch.bfloat16 if coarse else torch.float32)
         return samples[:, mel.padding : length - mel.padding]
 
     def _iterate(self, samples: Tensor, target: Tensor, known: Tensor | None, dtype: torch.dtype) -> Tensor:
         mel = self.config.mel
         filters = mel.filters().to(samples.device)
-        bins = int(filters.any(0).nonzero().max()) + 1  # nothing lies above fmax
+        first, last = filters.any(0).nonzero()[[0, -1], 0].tolist()  # nothing lies outside fmin to fmax
+        filters, band = filters[:, first : last + 1], slice(2 * first, 2 * last + 2)
         # One gain for the real part of each bin, and one for the imaginary.
-        spread = (filters / filters.sum(0).clamp_min(1e-12))[:, :bins].repeat_interleave(2, 1).to(dtype)
-        filters = filters[:, :bins].T.contiguous().to(dtype)
+        spread = (filters / filters.sum(0).clamp_min(1e-12)).repeat_interleave(2, 1).to(dtype)
+        filters = filters.T.contiguous().to(dtype)
         window = torch.hann_window(mel.n_fft, device=samples.device)
         envelope = overlap_add(window.square().expand(1, target.shape[1], -1), mel.hop_length).clamp_min(0.1)
-        previous = samples
-        for index in range(self.config.num_iterations):
+        previous, passes = samples, self.config.num_iterations
+        if known is not None:
+            passes = max(passes, min(_MOST_PASSES, passes * _AFFORDABLE_FRAMES // target.shape[1]))
+        for index in range(passes):
             # Analysis is linear, so momentum on the samples is momentum on their spectra.
             guess = samples.lerp(previous, -self.config.momentum) if index > 1 else samples
             if known is not None and index:
                 guess = torch.where(known.isnan(), guess, known)
             spectra = frame_spectra(guess, mel)
             parts = torch.view_as_real(spectra).flatten(2)
-            squares = parts[..., : 2 * bins] * parts[..., : 2 * bins]
+            squares = parts[..., band] * parts[..., band]
             current = (squares[..., ::2] + squares[..., 1::2]).sqrt_().to(dtype) @ filters
-            parts[..., : 2 * bins] *= (target / current.clamp_min(1e-12)).to(dtype) @ spread
-            parts[..., 2 * bins :] = 0
+            # Averaged as logarithms, the gains leave less of a tone in the quiet band beside it.
+            gains = (target - current.float().clamp_min(1e-12).log()).to(dtype) @ spread
+            parts[..., band] *= gains.float().exp_()
+            parts[..., : band.start], parts[..., band.stop :] = 0, 0
             frames = torch.fft.irfft(spectra, mel.n_fft).mul_(window)
             previous, samples = samples, overlap_add(frames, mel.hop_length) / envelope
         return samples

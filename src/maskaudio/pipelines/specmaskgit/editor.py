@@ -21,6 +21,7 @@ from maskaudio.pipelines.specmaskgit.redraw import MelRedraw
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
 _NEARBY_SECONDS = 1.0  # a repair with no prompt matches this much on each side, and nothing further off
+_MARGIN_FRAMES = 24  # beyond a vocoder's reach, a crossfade and the ringing of a band's filter
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,16 @@ class Editor:
         regions = regions if self.edit.keep_other_bands else time_spans(regions)
         return splice(samples, fill + around.offset, current.rate, regions, self.fade)
 
+    def _vocode(self, log_mel: torch.Tensor, known: np.ndarray, regions: Sequence[Region]) -> np.ndarray:
+        """Render the stretch that holds the regions. The rest of the window stays as it is `known`."""
+        hop, scale = self.sampler.mel.hop_length, self.sampler.frames / self.window
+        first = max(0, int(scale * min(region.start for region in regions)) - _MARGIN_FRAMES)
+        last = int(scale * max(region.stop for region in regions)) + _MARGIN_FRAMES
+        samples, stretch = np.nan_to_num(known).astype(float), slice(first * hop, last * hop)
+        given = torch.from_numpy(known[stretch])
+        samples[stretch] = self.sampler.vocode(log_mel[:, first:last], self.item, given).numpy()
+        return samples
+
     def _fill(self, current: Recording, piece: Piece, around: Excerpt, bar: Any) -> np.ndarray:
         """The whole window [channels, samples] as the model would have it."""
         excerpt = self._excerpt(current, piece.window, within(self.hidden, piece.start, current.length))
@@ -103,7 +114,7 @@ class Editor:
         joined = excerpt.at_model_rate(redraw.gain * image.to_mono(excerpt.samples))
         unsettled = covered([*pending, *excerpt.hidden], self.window)
         joined[unsettled[np.linspace(0, self.window - 1, len(joined)).astype(int)]] = np.nan
-        mono = self.sampler.vocode(log_mel, self.item, torch.from_numpy(joined)).double().numpy()
+        mono = self._vocode(log_mel, joined, pending)
         mono = fit_length(resample(mono, rate, current.rate), self.window) / redraw.gain
         if not around.is_silent:
             heard = gate([r for r in pending if r.is_span], self.window, self.fade) > 0  # crossfades too

@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from maskaudio.audio import levels
 from maskaudio.audio.excerpt import Excerpt
-from maskaudio.audio.levels import MelLevels, cap_by_neighbours, interpolate, quiet_level
 from maskaudio.audio.mel import normalise, open_floor
 from maskaudio.audio.regions import Region
 from maskaudio.pipelines.specmaskgit.conditions import Item, embed_samples
@@ -25,8 +25,8 @@ class MelRedraw:
         self.sampler, self.excerpt, self.bar = sampler, excerpt, bar
         self.gain = 1.0 if around.is_silent else min(around.gain, excerpt.gain)
         self.known = excerpt.known.copy()
-        self.smooth = interpolate(excerpt.magnitudes(self.gain), self.known)
-        self.levels = None if around.is_silent else MelLevels(around, self.gain)
+        self.smooth = levels.interpolate(excerpt.magnitudes(self.gain), self.known)
+        self.levels = None if around.is_silent else levels.MelLevels(around, self.gain)
         self.has_prompt = item.embed is not None
         if not self.has_prompt and sampler.pipeline.conditioner is not None and not around.is_silent:
             # The surrounding audio is its own prompt.
@@ -69,14 +69,16 @@ class MelRedraw:
                         magnitudes = self._draw(torch.ones_like(masked), keep_known)
                 magnitudes = self.levels.pull_to_mean(magnitudes, new)
             if not self.has_prompt:
-                magnitudes = cap_by_neighbours(magnitudes, self.excerpt.known, self.smooth)
+                magnitudes = levels.steadied(magnitudes, self.excerpt.known)
+                magnitudes = levels.lift_notches(magnitudes, self.excerpt.known, self.smooth)
+                magnitudes = levels.cap_by_neighbours(magnitudes, self.excerpt.known, self.smooth)
                 magnitudes = self.levels.match_bands(magnitudes, new)
         return torch.from_numpy(magnitudes).clamp_min(1e-12).log()
 
     def _draw(self, masked: Tensor, keep_known: bool) -> np.ndarray:
         sampler, context = self.sampler, normalise(torch.from_numpy(self.smooth)).float()
         codes, known = sampler.encode(context, torch.from_numpy(self.known)), self.known & keep_known
-        quiet, layers = torch.from_numpy(quiet_level(self.smooth, self.known)), []
+        quiet, layers = torch.from_numpy(levels.quiet_level(self.smooth, self.known)), []
         for item in self.item.layers():
             new_codes = sampler.unmask(codes[None], masked[None], [item], self.bar)[0]
             mel = sampler.decode(new_codes, item, context, torch.from_numpy(known))
