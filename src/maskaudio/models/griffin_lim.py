@@ -1,5 +1,6 @@
 """Griffin-Lim in the mel domain, a vocoder with no weights."""
 
+import math
 from collections.abc import Sequence
 
 import torch
@@ -60,11 +61,12 @@ class GriffinLimVocoder(Vocoder):
             and torch.get_autocast_dtype("cpu") == torch.bfloat16
         )
         with torch.autocast(device.type, enabled=False):
-            target = log_mel.float().clamp_min(_LEAST_LOG).mT
+            target = log_mel.float().clamp_min(_LEAST_LOG).mT.contiguous() / math.log(2)
             samples = self._iterate(noise, target, known, torch.bfloat16 if coarse else torch.float32)
         return samples[:, mel.padding : length - mel.padding]
 
     def _iterate(self, samples: Tensor, target: Tensor, known: Tensor | None, dtype: torch.dtype) -> Tensor:
+        """`target` is [batch, frames, mels], as logarithms to base 2, whose powers are the quickest."""
         mel = self.config.mel
         filters = mel.filters().to(samples.device)
         first, last = filters.any(0).nonzero()[[0, -1], 0].tolist()  # nothing lies outside fmin to fmax
@@ -85,10 +87,10 @@ class GriffinLimVocoder(Vocoder):
             spectra = frame_spectra(guess, mel)
             parts = torch.view_as_real(spectra).flatten(2)
             squares = parts[..., band] * parts[..., band]
-            current = (squares[..., ::2] + squares[..., 1::2]).sqrt_().to(dtype) @ filters
+            current = (squares[..., ::2] + squares[..., 1::2]).to(dtype).sqrt_() @ filters
             # Averaged as logarithms, the gains leave less of a tone in the quiet band beside it.
-            gains = (target - current.float().clamp_min(1e-12).log()).to(dtype) @ spread
-            parts[..., band] *= gains.float().exp_()
+            gains = (target - current.float().clamp_min(1e-12).log2()).to(dtype) @ spread
+            parts[..., band] *= gains.float().exp2_()
             parts[..., : band.start], parts[..., band.stop :] = 0, 0
             frames = torch.fft.irfft(spectra, mel.n_fft).mul_(window)
             previous, samples = samples, overlap_add(frames, mel.hop_length) / envelope

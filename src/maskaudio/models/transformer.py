@@ -84,7 +84,10 @@ class SpecMaskGITTransformer(Network):
         logits = self.grid.logits(self.output_norm(hidden[:, 1:].to(dtype)))
         if wanted is None:
             return logits
-        return logits.flatten(1, 2).index_select(1, wanted.flatten().nonzero()[:, 0])
+        # The starter's logits lie row by row in memory, so this picks from them without a copy of them all.
+        index = torch.arange(masked.numel(), device=wanted.device).view(len(wanted), len(codes), -1)
+        index = index.transpose(0, 1)[:, wanted]
+        return F.embedding(index, logits.transpose(0, 1).flatten(0, 2))
 
     def features(self, codes: Tensor, layer: int = -1) -> Tensor:
         """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""
