@@ -12,7 +12,7 @@ from maskaudio import InputError, SpecMaskGITPipeline, models
 from maskaudio.audio.mel import MelSettings, mel_magnitudes
 from maskaudio.runtime import onednn, spill
 from maskaudio.runtime.fast import decoder, vocoder
-from maskaudio.runtime.fast.block import FastBlock
+from maskaudio.runtime.fast.block import FastBlock, attend_in_base_two
 from maskaudio.runtime.precision import best_precision, inference, set_precision
 from maskaudio.schedulers import MaskGITScheduler
 
@@ -44,6 +44,17 @@ def logits(model, precision):
 
 def error(result, expected):
     return ((result - expected).norm() / expected.norm()).item()
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.bfloat16])
+@pytest.mark.parametrize("offset", [0, 96, 160, -160], ids=["plain", "large", "overflow", "underflow"])
+def test_attention_in_base_two_is_a_softmax(dtype, offset):
+    """Small whole scores are exact in both types."""
+    query, key, value = torch.randint(-1, 2, (3, 2, 2, 40, 8), generator=seeded()).double()
+    query[..., 0], key[..., 0] = offset, 1
+    expected = (query @ key.mT * np.log(2)).softmax(-1) @ value
+    result = attend_in_base_two(query.to(dtype), key.to(dtype), value.to(dtype))
+    torch.testing.assert_close(result.double(), expected, atol=0.02, rtol=0)
 
 
 @torch.no_grad()

@@ -1,5 +1,6 @@
 """The Vision Transformer's pre-norm block."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import torch
@@ -21,22 +22,19 @@ def rotary_angles(
     return torch.cat([cos, cos], -1), torch.cat([-sin, sin], -1)
 
 
-def attend(
-    query: Tensor, key: Tensor, value: Tensor, visible: Tensor | None = None, scale: float | None = None
-) -> Tensor:
+def attend(query: Tensor, key: Tensor, value: Tensor, visible: Tensor | None = None) -> Tensor:
     """Over [batch, heads, length, size]. `visible` is bool [queries, keys]."""
     if query.dtype != torch.bfloat16 or query.device.type != "cpu":
-        return F.scaled_dot_product_attention(query, key, value, visible, scale=scale)
+        return F.scaled_dot_product_attention(query, key, value, visible)
     # Over a few hundred positions, this is two to three times as fast as the fused kernel.
-    scale = scale or query.shape[-1] ** -0.5
-    scores = (query if scale == 1 else query * scale) @ key.contiguous().mT
+    scores = (query * query.shape[-1] ** -0.5) @ key.contiguous().mT
     if visible is not None:
         scores = scores + torch.where(visible, 0, -torch.inf).to(scores)
     return scores.float().softmax(-1).to(value.dtype) @ value  # twice as fast as a softmax in bfloat16
 
 
 def self_attention(
-    qkv: Tensor, heads: int, rotary: Rotary, keep: Tensor | None, scale: float | None = None
+    qkv: Tensor, heads: int, rotary: Rotary, keep: Tensor | None, kernel: Callable[..., Tensor] = attend
 ) -> Tensor:
     """[batch, length, 3 * width] to [batch, length, width], or to just the positions `keep`."""
     parts = qkv.unflatten(-1, (3, heads, -1)).permute(2, 0, 3, 1, 4)
@@ -45,11 +43,7 @@ def self_attention(
     else:
         both, value = parts[:2].contiguous(), parts[2]
         query, key = torch.addcmul(both * rotary[0], both.roll(both.shape[-1] // 2, -1), rotary[1])
-    return (
-        attend(query if keep is None else query[:, :, keep], key, value, scale=scale)
-        .transpose(1, 2)
-        .flatten(2)
-    )
+    return kernel(query if keep is None else query[:, :, keep], key, value).transpose(1, 2).flatten(2)
 
 
 class Block(nn.Module):

@@ -13,6 +13,7 @@ from maskaudio.runtime import devices, fast, int8
 
 PRECISIONS = ("auto", "int8", "bfloat16", "float16", "float32")
 _ATTRIBUTE = "_maskaudio_precision"  # on the network, since pipelines share their networks
+_HEAP_BYTES = 30 * 2**20
 
 
 def _has_int8(device: torch.device) -> bool:
@@ -37,6 +38,10 @@ def set_precision(
         raise InputError("the int8 path is not compiled; choose a float precision, such as 'bfloat16'")
     if precision == "int8" and not _has_int8(device):
         raise InputError("int8 needs a CPU with VNNI or AMX instructions; use the precision 'auto'")
+    if device.type == "cpu":
+        # Once it has freed a block this large, glibc keeps twice as much at hand. Otherwise it gives each
+        # step's temporaries back to the system, and the next step faults them in again.
+        torch.empty(_HEAP_BYTES, dtype=torch.uint8)
     for network in networks:
         build = fast.INT8_BUILDERS.get(type(network)) if precision == "int8" else None
         int8.use_int8(network, precision == "int8" and build is None)

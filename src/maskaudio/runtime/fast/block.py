@@ -19,6 +19,21 @@ _MARGIN = 1.25  # of range beyond what calibration saw
 _DEVIATIONS = 4.5  # from the mean, which the range covers whatever was seen
 _GELU_FLOOR = 0.17
 _OUTLIER = 2.5  # times the peak of the neuron at the 90th percentile
+_SAFE_TOTAL = 2.0**100  # bfloat16 has float32's range, to 2 ** 127
+
+
+def attend_in_base_two(query: Tensor, key: Tensor, value: Tensor) -> Tensor:
+    """Attention whose weights are 2 to the power of the scores.
+
+    A softmax spends most of its time on finding each row's largest score, which only keeps the powers in
+    range. This skips that, and goes back to the softmax if they left it.
+    """
+    if query.dtype == torch.bfloat16:
+        weights = (query @ key.contiguous().mT).exp2_()
+        totals = weights.sum(-1, keepdim=True)
+        if ((totals > 1 / _SAFE_TOTAL) & (totals < _SAFE_TOTAL)).all():
+            return (weights @ value).div_(totals)
+    return F.scaled_dot_product_attention(query, key, value, scale=math.log(2))
 
 
 class _Range:
@@ -55,7 +70,7 @@ class FastBlock:
         width = len(out.step)
         qkv.weight[-width:], qkv.bias[-width:] = out.fold(qkv.weight[-width:], qkv.bias[-width:])
         for part in (qkv.weight, qkv.bias):
-            part[:width] *= (width // self.heads) ** -0.5
+            part[:width] *= (width // self.heads) ** -0.5 / math.log(2)
         self.qkv, self.attention_out = (
             onednn.Linear(qkv.weight, qkv.bias),
             onednn.Linear(out.weight, out.bias),
@@ -83,7 +98,7 @@ class FastBlock:
     def __call__(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
         hidden = hidden.float()
         qkv = self.qkv(onednn.to_bytes(self._steps(hidden, self.attention_norm)), self.dtype)
-        attended = self_attention(qkv, self.heads, rotary, keep, scale=1.0)
+        attended = self_attention(qkv, self.heads, rotary, keep, attend_in_base_two)
         hidden = hidden if keep is None else hidden[:, keep]
         hidden = self.attention_out.add_to(hidden, onednn.to_bytes(attended))
         steps = self._steps(hidden, self.mlp_norm)
