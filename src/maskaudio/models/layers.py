@@ -5,9 +5,9 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 
-def with_neighbours(hidden: Tensor, distance: int = 1) -> Tensor:
+def with_neighbours(hidden: Tensor, distance: int = 1, zero: int = 0) -> Tensor:
     """[batch, time, width] to [batch, time, 3 * width]: each step beside an earlier and a later one."""
-    padded = F.pad(hidden, (0, 0, distance, distance))
+    padded = F.pad(hidden, (0, 0, distance, distance), value=zero)
     return torch.cat([padded[:, : -2 * distance], hidden, padded[:, 2 * distance :]], dim=-1)
 
 
