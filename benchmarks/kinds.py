@@ -17,7 +17,7 @@ from score_clips import CLASSES, Clip, copies, outlines, read, yamnet
 from maskaudio import SpecMaskGITPipeline
 from maskaudio.audio.resample import fit_length, resample
 
-TAKES, RATE = 8, 22_050
+TAKES, RATE = 32, 22_050
 LISTING = yaml.safe_load(Path(__file__).with_name("kinds.yaml").read_text())
 FITTING = CLASSES | {name: ids for name, (ids, *_) in LISTING["sounds"].items()}
 WORDINGS = yaml.safe_load(Path(__file__).with_name("prompts.yaml").read_text())
