@@ -16,8 +16,8 @@ from timing import in_turn
 from torch import nn
 
 from maskaudio import models
-from maskaudio.runtime.fast.transformer import fast_blocks
-from maskaudio.runtime.int8 import use_int8
+from maskaudio.runtime.int8.calibration import fast_blocks
+from maskaudio.runtime.int8.dynamic import use_int8
 
 Run = Callable[[torch.Tensor], Any]
 

@@ -15,7 +15,7 @@ import yaml
 from score_clips import CLASSES, Clip, copies, outlines, read, yamnet
 
 from maskaudio import SpecMaskGITPipeline
-from maskaudio.audio.resample import fit_length, resample
+from maskaudio.audio.dsp.resample import fit_length, resample
 
 TAKES, RATE = 32, 22_050
 LISTING = yaml.safe_load(Path(__file__).with_name("kinds.yaml").read_text())

@@ -18,8 +18,8 @@ from sklearn.ensemble import RandomForestClassifier
 from timing import in_turn
 
 from maskaudio import GANSynthPipeline, NoteInpaintingPipeline
-from maskaudio.audio.mel_if import IFSettings, analyse, invert, stft
-from maskaudio.audio.partials import resynthesise
+from maskaudio.audio.dsp.mel_if import IFSettings, analyse, invert, stft
+from maskaudio.audio.dsp.sinusoidal import resynthesise
 
 RATE, LENGTH = 16_000, 31_232
 Note = tuple[str, int, np.ndarray]

@@ -18,7 +18,7 @@ import numpy as np
 import soundfile
 
 from maskaudio import MaskAudioWarning
-from maskaudio.audio.resample import fit_length
+from maskaudio.audio.dsp.resample import fit_length
 from maskaudio.evaluation import YamNet, evaluate
 from maskaudio.evaluation.audioset_mel import RATE, at_audioset_rate, log_mel
 

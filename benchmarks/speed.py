@@ -17,8 +17,8 @@ import torch
 from timing import in_turn, timed
 
 from maskaudio import DAGPipeline, DiffWavePipeline, SpecMaskGITInpaintPipeline, SpecMaskGITPipeline
-from maskaudio.runtime import onednn
 from maskaudio.runtime.devices import cpu_float_type
+from maskaudio.runtime.int8 import onednn
 from maskaudio.runtime.precision import inference
 
 IMPORTS = """

@@ -11,8 +11,8 @@ from quality_clips import write
 from score_clips import read
 
 from maskaudio import SpecMaskGITPipeline
-from maskaudio.audio.mel import mel_spectrogram, open_floor
-from maskaudio.audio.resample import fit_length, resample
+from maskaudio.audio.dsp.mel import mel_spectrogram, open_floor
+from maskaudio.audio.dsp.resample import fit_length, resample
 
 
 @torch.inference_mode()

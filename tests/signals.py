@@ -1,5 +1,6 @@
 """Test signals, and measurements made with SciPy rather than with the library."""
 
+import librosa
 import numpy as np
 import torch
 from scipy import signal
@@ -47,3 +48,13 @@ def unchanged_outside(before, after, rate, spans, margin=0.05):
     for start, stop in spans:
         keep[max(0, round((start - margin) * rate)) : round((stop + margin) * rate)] = False
     return np.array_equal(before[..., keep], after[..., keep])
+
+
+def reach(output, inputs):
+    gradient = torch.autograd.grad(output, inputs)[0][0].nonzero()
+    return int(gradient.max() - gradient.min()) + 1
+
+
+def heard(samples, start=0.05, stop=0.8):
+    hertz = librosa.yin(cut(samples, 16_000, start, stop), fmin=60, fmax=1200, sr=16_000, frame_length=1024)
+    return librosa.hz_to_midi(np.median(hertz))

@@ -19,8 +19,9 @@ LAYERS = [
     "schedulers",
     "models",
     "audio",
+    "utils",
+    "errors",
 ]
-LAYERS += ["pitches", "prompts", "storage", "limits", "errors"]
 
 
 def imported_modules(path):
@@ -65,6 +66,12 @@ def test_help_does_not_import_torch():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "--span" in result.stdout
     assert "maskaudio.cli" in result.stderr and "torch" not in result.stderr
+
+
+def test_audio_io_does_not_import_torch():
+    modules = [f"maskaudio.audio.io.{path.stem}" for path in SOURCE.glob("audio/io/[a-z]*.py")]
+    program = f"import sys, {', '.join(modules)}; assert 'torch' not in sys.modules"
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def test_package_is_under_70_megabytes():

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 from signals import band_db, noise, seeded, unchanged_outside
 
-from maskaudio.cli import main, values
+from maskaudio.cli import arg_types, main
 
 
 @pytest.fixture(autouse=True)
@@ -156,16 +156,16 @@ def test_a_folder_that_cannot_be_written(capsys, monkeypatch):
     "text", ["1.5:62", "1,5:62", "1.5-62", "0:01.5-1:02", "0:00:01,500 - 0:01:02", "1.5s:62s"]
 )
 def test_spans_as_people_type_them(text):
-    assert values.span(text) == (1.5, 62)
+    assert arg_types.span(text) == (1.5, 62)
 
 
 @pytest.mark.parametrize("text", ["", ":", "1", "-1:2", "0:01.5", "1:2:3", "nan:1", "0:75-1:20", "1-2-3"])
 def test_doubtful_spans_are_refused(text):
     with pytest.raises(ArgumentTypeError):
-        values.span(text)
+        arg_types.span(text)
 
 
 def test_frequencies():
-    assert values.band("3,4kHz:") == (3400, None)
+    assert arg_types.band("3,4kHz:") == (3400, None)
     with pytest.raises(ArgumentTypeError, match="ambiguous"):
-        values.hertz("3,400")
+        arg_types.hertz("3,400")

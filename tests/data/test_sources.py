@@ -14,12 +14,12 @@ from safetensors.torch import save_file
 from signals import db, noise, pitch, tone
 
 from maskaudio import InputError, MaskAudioWarning
-from maskaudio.data import takes, token_cache
+from maskaudio.data import segments, token_cache
 from maskaudio.data.clips import Augmentation, ClipSource, Rehearsing
 from maskaudio.data.folder import Entry, list_entries
-from maskaudio.data.order import shuffled
-from maskaudio.data.rows import dataset_entries
-from maskaudio.training.sources import hold_out
+from maskaudio.data.hf_datasets import dataset_entries
+from maskaudio.data.sampler import shuffled
+from maskaudio.training.datasets import hold_out
 
 
 def clips(entries, **settings):
@@ -77,7 +77,7 @@ def test_unusable_files_are_skipped_and_listed(tmp_path):
 
 
 def test_a_click_and_an_hour_are_both_used_in_bounded_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(takes, "_CACHE_BYTES", 2e6)
+    monkeypatch.setattr(segments, "_CACHE_BYTES", 2e6)
     soundfile.write(tmp_path / "click.wav", tone(0.2, 8000, 3000), 8000)
     with soundfile.SoundFile(tmp_path / "hour.wav", "w", 4000, 1, "PCM_U8") as file:
         for hz in (300, 900):

@@ -7,7 +7,8 @@ from safetensors.torch import load_file
 from signals import seeded
 
 from maskaudio import InputError, SpecMaskGITInpaintPipeline
-from maskaudio.runtime import devices, int8
+from maskaudio.runtime import devices
+from maskaudio.runtime.int8 import dynamic
 from maskaudio.runtime.precision import best_precision
 
 CPU = torch.device("cpu")
@@ -16,13 +17,13 @@ needs_int8 = pytest.mark.skipif(best_precision(CPU) != "int8", reason="this CPU 
 
 @pytest.fixture(autouse=True)
 def quantise_small_layers(monkeypatch):
-    monkeypatch.setattr(int8, "MIN_WEIGHTS", 0)
+    monkeypatch.setattr(dynamic, "MIN_WEIGHTS", 0)
 
 
 def pretend_cpu(monkeypatch, *features):
     monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: dict.fromkeys(features, True))
     monkeypatch.setattr(torch.backends.mkldnn, "is_available", lambda: True)
-    monkeypatch.setattr(int8, "kernel_works", lambda: True)
+    monkeypatch.setattr(dynamic, "kernel_works", lambda: True)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_an_old_cpu_gets_exactly_float32(monkeypatch, tiny):
 
 def test_a_missing_kernel_falls_back(monkeypatch):
     pretend_cpu(monkeypatch, "avx512_vnni", "avx512_bf16")
-    monkeypatch.setattr(int8, "kernel_works", lambda: False)
+    monkeypatch.setattr(dynamic, "kernel_works", lambda: False)
     assert best_precision(CPU) == "bfloat16"
 
 
@@ -62,7 +63,7 @@ def test_int8_is_close_in_every_row_despite_an_outlier(with_bfloat16):
     inputs[0, 0] *= 1000
     inputs[1, 1] = 0
     expected = layer(inputs)
-    int8.use_int8(layer, True)
+    dynamic.use_int8(layer, True)
     with torch.no_grad(), torch.autocast("cpu", torch.bfloat16, enabled=with_bfloat16):
         errors = (layer(inputs) - expected).norm(dim=-1) / expected.norm(dim=-1)
     assert 1e-3 < errors.max() < 0.02
@@ -71,7 +72,7 @@ def test_int8_is_close_in_every_row_despite_an_outlier(with_bfloat16):
 @needs_int8
 def test_int8_trains_in_full_precision_and_follows_new_weights():
     layer, inputs = torch.nn.Linear(64, 16, bias=False), torch.ones(1, 64)
-    int8.use_int8(layer, True)
+    dynamic.use_int8(layer, True)
     layer(inputs).sum().backward()
     assert torch.equal(layer.weight.grad, torch.ones(16, 64))
     with torch.no_grad():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from signals import seeded
 
 from maskaudio.schedulers import LangevinScheduler
-from maskaudio.schedulers.continuation import Continuer, repaint_path, reverse_lambdas
+from maskaudio.schedulers.ddpm_continuation import Continuer, repaint_path, reverse_lambdas
 from maskaudio.schedulers.langevin import coefficients, threshold
 
 

@@ -19,9 +19,9 @@ from hypothesis import strategies as st
 from signals import noise, seeded
 
 from maskaudio import DAGPipeline, InputError
-from maskaudio.audio.reading import open_upload
+from maskaudio.audio.io.read import open_upload
 from maskaudio.cli import main
-from maskaudio.studio.desk import Desk
+from maskaudio.studio.backend import Desk
 from maskaudio.studio.history import MAX_VERSIONS, History
 
 

@@ -24,8 +24,8 @@ from signals import tone
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline, train
-from maskaudio.training.loop import StageRun
 from maskaudio.training.recipe import BUNDLED, Recipe, Stage, load_recipe
+from maskaudio.training.trainer import StageRun
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

@@ -1,1 +1,1 @@
-"""Files, resampling, spectrograms, splicing and plots. No networks."""
+"""Audio I/O, signal processing, analysis and editing. No networks."""

@@ -6,16 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import maskaudio
-from maskaudio.audio.reading import open_file
-from maskaudio.audio.recording import Recording
-from maskaudio.audio.writing import is_lossless
+from maskaudio.audio.io.read import open_file
+from maskaudio.audio.io.source import Recording
+from maskaudio.audio.io.write import is_lossless
 from maskaudio.cli import model_commands
+from maskaudio.cli.dispatch import choose_system
 from maskaudio.cli.note import note
-from maskaudio.cli.reporting import announce
-from maskaudio.cli.systems import choose_system
-from maskaudio.cli.targets import Target, list_inputs, name_for_prompt, plan_targets
+from maskaudio.cli.outputs import Target, announce, list_inputs, name_for_prompt, plan_targets
 from maskaudio.errors import InputError, warn
-from maskaudio.prompts import check_prompt, read_prompts
+from maskaudio.utils.prompts import check_prompt, read_prompts
 
 
 class _Runner:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from maskaudio.errors import InputError
-from maskaudio.storage import check_writable, write_text
+from maskaudio.utils.files import check_writable, write_text
 
 
 def _training_arguments(args: Namespace) -> dict[str, Any]:
@@ -16,7 +16,7 @@ def _training_arguments(args: Namespace) -> dict[str, Any]:
         raise InputError("give either a folder of recordings or --dataset")
     data, validation = args.data, args.validation
     if args.dataset is not None:
-        from maskaudio.data.rows import load_dataset
+        from maskaudio.data.hf_datasets import load_dataset
 
         data = load_dataset(args.dataset, args.split, args.streaming)
         if validation is not None and not Path(validation).is_dir():
@@ -67,7 +67,7 @@ def _embedder(name: str, weights: str | None) -> Any:
 
 def evaluate(args: Namespace) -> None:
     from maskaudio import evaluation
-    from maskaudio.pipelines.card import read_card, with_scores
+    from maskaudio.pipelines.model_card import read_card, with_scores
 
     card = None if args.card is None else read_card(Path(args.card) / "README.md")
     embedder, clap = None if args.reference is None else _embedder(args.embedder, args.weights), None

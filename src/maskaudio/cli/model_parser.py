@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from maskaudio.cli import values
+from maskaudio.cli import arg_types
 
 MODEL_HELP = "a folder, a Hub id or a bundled name"
 
@@ -21,7 +21,7 @@ def _training_options(parser: argparse.ArgumentParser) -> None:
         metavar="FOLDER",
         help="the result, which --model can load at any time",
     )
-    add("--seed", type=values.whole_number, help="(default: the recipe's)")
+    add("--seed", type=arg_types.whole_number, help="(default: the recipe's)")
     add(
         "--tracker", action="append", metavar="NAME", help="one of Accelerate's, such as tensorboard or wandb"
     )
@@ -40,9 +40,14 @@ def add_model_commands(commands: Any) -> None:
     add = parser.add_argument
     add("data", nargs="?", help="a folder of recordings")
     add("--model", default="specmaskgit", help=f"{MODEL_HELP} to start from (default: %(default)s)")
-    add("--steps", type=values.whole_number, metavar="N", help="of the transformer; the other stages follow")
+    add(
+        "--steps",
+        type=arg_types.whole_number,
+        metavar="N",
+        help="of the transformer; the other stages follow",
+    )
     add("--lora", action="store_true", help="train an adapter")
-    add("--lora-rank", type=values.count, default=16, metavar="N", help="(default: %(default)s)")
+    add("--lora-rank", type=arg_types.count, default=16, metavar="N", help="(default: %(default)s)")
     add("--no-captions", action="store_true", help="ignore names and captions; ask with --audio-prompt")
     _training_options(parser)
 
@@ -52,7 +57,7 @@ def add_model_commands(commands: Any) -> None:
     add("--data", metavar="FOLDER", help="recordings, with metadata or in labelled subfolders")
     add("--model", help=f"{MODEL_HELP} to start from, in place of the recipe's")
     add("--stage", action="append", default=[], help="run only this stage; may be repeated")
-    add("--max-steps", type=values.whole_number, metavar="N", help="stop after N more steps")
+    add("--max-steps", type=arg_types.whole_number, metavar="N", help="stop after N more steps")
     _training_options(parser)
 
     add = _command(commands, "evaluate", "score generated audio against real audio").add_argument
@@ -75,7 +80,7 @@ def add_model_commands(commands: Any) -> None:
     add("--test", metavar="FOLDER", help="the clips to score")
     add("--model", default="specmaskgit", help=f"{MODEL_HELP} (default: %(default)s)")
     add("--layer", type=int, default=-1, help="take features after this many blocks (default: all)")
-    add("--seed", type=values.whole_number, default=0)
+    add("--seed", type=arg_types.whole_number, default=0)
 
     add = _command(commands, "convert", "turn a published checkpoint into a component").add_argument
     add("kind", choices=("hifigan", "bigvgan", "specvqgan"))

@@ -5,12 +5,11 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from maskaudio.audio.reading import open_file
-from maskaudio.cli.reporting import announce
-from maskaudio.cli.targets import name_for_prompt, plan_targets
+from maskaudio.audio.io.read import open_file
+from maskaudio.cli.outputs import announce, name_for_prompt, plan_targets
 from maskaudio.errors import InputError
-from maskaudio.pitches import pitch_name
-from maskaudio.storage import check_writable
+from maskaudio.utils.files import check_writable
+from maskaudio.utils.pitch import pitch_name
 
 _INPAINTING_FLAGS = ("input", "span", "band", "level", "top_p", "erase")
 _GANSYNTH_FLAGS = ("source", "velocity")

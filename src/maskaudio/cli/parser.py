@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from maskaudio import __version__
-from maskaudio.cli import values
+from maskaudio.cli import arg_types
 from maskaudio.cli.model_parser import MODEL_HELP, add_model_commands
 from maskaudio.errors import InputError
 
@@ -23,7 +23,7 @@ def _common_options(parser: argparse.ArgumentParser) -> Any:
     """Returns the function that adds to the model's options."""
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", required=True, help="a file, whose suffix sets the format, or a folder/")
-    add("--count", type=values.count, default=1, help="how many takes to make of each sound")
+    add("--count", type=arg_types.count, default=1, help="how many takes to make of each sound")
     add(
         "--plot",
         nargs="?",
@@ -35,7 +35,9 @@ def _common_options(parser: argparse.ArgumentParser) -> Any:
     add("--quiet", action="store_true", help="show no progress")
     add = parser.add_argument_group("model").add_argument
     add(
-        "--seed", type=values.whole_number, help="of the first take; each later take adds 1 (default: random)"
+        "--seed",
+        type=arg_types.whole_number,
+        help="of the first take; each later take adds 1 (default: random)",
     )
     _runtime_options(add)
     return add
@@ -54,8 +56,8 @@ def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -
     add = _common_options(parser)
     add("--model", default="specmaskgit", help=f"{MODEL_HELP} (default: %(default)s)")
     add("--negative-prompt", metavar="TEXT", help="what to steer away from")
-    add("--steps", type=values.count, help="decoding steps (default: the model's)")
-    add("--guidance", type=values.number, help="guidance scale; 1 turns it off (default: the model's)")
+    add("--steps", type=arg_types.count, help="decoding steps (default: the model's)")
+    add("--guidance", type=arg_types.number, help="guidance scale; 1 turns it off (default: the model's)")
     add("--fast", action="store_true", help="fewer passes of the transformer, for a little quality")
     return parser
 
@@ -63,26 +65,26 @@ def _sound_command(commands: Any, name: str, summary: str, edits: bool = True) -
 def _note_command(commands: Any) -> None:
     summary = "make an instrument's note, edit one, or export a range as an .sfz instrument"
     parser = commands.add_parser("note", help=summary, description=summary)
-    parser.add_argument("--pitch", type=values.pitches, help="60, C4 or F#3; or a range, such as C3:C5")
+    parser.add_argument("--pitch", type=arg_types.pitches, help="60, C4 or F#3; or a range, such as C3:C5")
     parser.add_argument("--instrument", help="such as flute; an unknown one gets the model's list")
     _common_options(parser)("--model", help=f"{MODEL_HELP} (default: notes, or gansynth for what needs it)")
     add = parser.add_argument_group("note inpainting").add_argument
     add("--input", metavar="FILE", help="a note to edit")
-    add("--span", type=values.span, metavar="START:END", help="the time to redraw (default: all)")
-    add("--band", type=values.band, metavar="LOW:HIGH", help="the band to redraw, in Hz (default: all)")
+    add("--span", type=arg_types.span, metavar="START:END", help="the time to redraw (default: all)")
+    add("--band", type=arg_types.band, metavar="LOW:HIGH", help="the band to redraw, in Hz (default: all)")
     add("--level", choices=("top", "bottom"), help="bottom redraws only the detail (default: top)")
     add("--erase", action="store_true", default=None, help="silence the region, rather than redraw it")
-    add("--top-p", type=values.number, help="lower is plainer (default: 0.8)")
+    add("--top-p", type=arg_types.number, help="lower is plainer (default: 0.8)")
     add = parser.add_argument_group("GANSynth").add_argument
     add("--source", help="such as acoustic, electronic or synthetic")
-    add("--velocity", type=values.count, help="1 to 127 (default: 100)")
+    add("--velocity", type=arg_types.count, help="1 to 127 (default: 100)")
 
 
 def _studio_command(commands: Any) -> None:
     summary = "make and edit sounds in a web browser"
     add = commands.add_parser("studio", help=summary, description=summary).add_argument
     add("--model", action="append", default=[], help=f"{MODEL_HELP}, for its kind's starter; may be repeated")
-    add("--port", type=values.count, help="(default: the first free one from 7860)")
+    add("--port", type=arg_types.count, help="(default: the first free one from 7860)")
     _runtime_options(add)
 
 
@@ -95,37 +97,37 @@ def build_parser() -> argparse.ArgumentParser:
     add("prompt", nargs="?", help="a description or a DAG label, or a .txt file with one on each line")
     add("--prompts", metavar="FILE", help="a text file of any name with one description on each line")
     add("--audio-prompt", metavar="FILE", help="a recording to imitate")
-    add("--duration", type=values.seconds, help="up to an hour (default: one window of the model)")
+    add("--duration", type=arg_types.seconds, help="up to an hour (default: one window of the model)")
     add("--loop", action="store_true", help="make the end run into the start")
-    add("--alpha", type=values.number, help="DAG: at least 1, the noise that each step replaces")
-    add("--transfer-strength", type=values.number, help="DAG: 0 to 1; less keeps more of --audio-prompt")
+    add("--alpha", type=arg_types.number, help="DAG: at least 1, the noise that each step replaces")
+    add("--transfer-strength", type=arg_types.number, help="DAG: 0 to 1; less keeps more of --audio-prompt")
     add("--method", choices=_METHODS, help="DiffWave: how a window continues the last")
 
     add = _sound_command(commands, "inpaint", "redraw spans, bands or rectangles of a recording").add_argument
     span_help = "1.5:2.5, or START-END as in 0:01.5-0:02.5; may be repeated"
-    add("--span", type=values.span, action="append", default=[], metavar="START:END", help=span_help)
+    add("--span", type=arg_types.span, action="append", default=[], metavar="START:END", help=span_help)
     band_help = "in Hz; one for all spans or one for each, and with no span the whole length"
-    add("--band", type=values.band, action="append", default=[], metavar="LOW:HIGH", help=band_help)
-    add("--strength", type=values.number, help="the share of the region to redraw (default: 1)")
+    add("--band", type=arg_types.band, action="append", default=[], metavar="LOW:HIGH", help=band_help)
+    add("--strength", type=arg_types.number, help="the share of the region to redraw (default: 1)")
 
     add = _sound_command(
         commands, "extend-bandwidth", "draw the missing top of a narrow recording"
     ).add_argument
     add(
         "--cutoff",
-        type=values.hertz,
+        type=arg_types.hertz,
         metavar="HZ",
         help="where the recording's band ends (default: detected)",
     )
 
     add = _sound_command(commands, "continue", "carry a recording on").add_argument
-    add("--seconds", type=values.seconds, default=5.0, help="how much to add (default: %(default)s)")
+    add("--seconds", type=arg_types.seconds, default=5.0, help="how much to add (default: %(default)s)")
     add("--method", choices=_METHODS, help="DiffWave: how to hold to the recording (default: the model's)")
 
     add = _sound_command(commands, "vary", "make variations of a recording").add_argument
     add(
         "--strength",
-        type=values.number,
+        type=arg_types.number,
         default=0.5,
         help="the share to redraw, 0 to 1 (default: %(default)s)",
     )

@@ -6,7 +6,7 @@ from typing import Any
 from maskaudio.convert.specvqgan import convert_specvqgan
 from maskaudio.convert.vocoders import convert_bigvgan, convert_hifigan
 from maskaudio.errors import InputError, check_choice
-from maskaudio.storage import PathLike
+from maskaudio.utils.files import PathLike
 
 __all__ = ["convert"]
 _KINDS = {"hifigan": convert_hifigan, "bigvgan": convert_bigvgan, "specvqgan": convert_specvqgan}

@@ -4,10 +4,10 @@ import itertools
 from pathlib import Path
 
 from maskaudio import models
-from maskaudio.audio.mel import MelSettings
+from maskaudio.audio.dsp.mel import MelSettings
 from maskaudio.errors import InputError, check_choice
-from maskaudio.runtime.torch_files import fill, read_weights
-from maskaudio.storage import read_json
+from maskaudio.runtime.state_dict import fill, read_weights
+from maskaudio.utils.files import read_json
 
 _PUBLISHED_MEL = {"fmin": 125, "fmax": 7600}
 

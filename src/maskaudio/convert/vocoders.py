@@ -6,9 +6,8 @@ from typing import Any
 
 from maskaudio import models
 from maskaudio.errors import InputError
-from maskaudio.runtime.torch_files import fill, read_weights
-from maskaudio.runtime.weights import fold_weight_norm
-from maskaudio.storage import read_json
+from maskaudio.runtime.state_dict import fill, fold_weight_norm, read_weights
+from maskaudio.utils.files import read_json
 
 _SAME = ("sampling_rate", "n_fft", "num_mels", "fmin", "upsample_initial_channel", "upsample_rates")
 _SAME += ("upsample_kernel_sizes", "resblock_kernel_sizes")  # type: ignore[assignment]

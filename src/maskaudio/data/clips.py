@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from maskaudio.audio.resample import fit_length, resample
+from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.data.folder import Entry, report_skipped
-from maskaudio.data.order import Seed, item_rng, shuffled
-from maskaudio.data.takes import Take, Takes
-from maskaudio.data.tape import lay_end_to_end, longest_pause
+from maskaudio.data.sampler import Seed, item_rng, shuffled
+from maskaudio.data.segments import Take, Takes
+from maskaudio.data.tiling import lay_end_to_end, longest_pause
 from maskaudio.errors import InputError, check_number
-from maskaudio.prompts import label_key
+from maskaudio.utils.prompts import label_key
 
 Clip = tuple[np.ndarray, str, str]  # mono samples, their label and a caption
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from maskaudio.audio.reading import has_audio_suffix, open_file
-from maskaudio.audio.recording import Recording
-from maskaudio.data.tables import caption_of, read_table
+from maskaudio.audio.io.read import has_audio_suffix, open_file
+from maskaudio.audio.io.source import Recording
+from maskaudio.data.metadata import caption_of, read_table
 from maskaudio.errors import InputError, warn
-from maskaudio.prompts import label_key, tidy
-from maskaudio.storage import read_text
+from maskaudio.utils.files import read_text
+from maskaudio.utils.prompts import label_key, tidy
 
 METADATA = ("metadata.csv", "metadata.jsonl")
 

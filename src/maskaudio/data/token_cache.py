@@ -11,9 +11,9 @@ from safetensors.torch import save_file
 from torch import Tensor
 from tqdm.auto import tqdm
 
-from maskaudio.data.order import Seed, shuffled
+from maskaudio.data.sampler import Seed, shuffled
 from maskaudio.errors import InputError
-from maskaudio.storage import atomic_file, check_format_version
+from maskaudio.utils.files import atomic_file, check_format_version
 
 FORMAT_VERSION = 1
 SHARD_ITEMS = 2048

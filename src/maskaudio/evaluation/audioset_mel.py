@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from transformers.audio_utils import mel_filter_bank, window_function
 
-from maskaudio.audio.resample import fit_length, resample
+from maskaudio.audio.dsp.resample import fit_length, resample
 
 RATE = 16_000
 _WINDOW, _HOP, _FFT, _FRAMES = 400, 160, 512, 96

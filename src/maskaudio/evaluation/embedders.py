@@ -1,21 +1,25 @@
 """Networks that turn mono samples and their rate into [rows, width] embeddings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import torch
 from torch import nn
+from tqdm.auto import tqdm
 
+from maskaudio.audio.dsp.channels import to_mono
+from maskaudio.data.folder import Entry, report_skipped
 from maskaudio.errors import InputError, import_extra
 from maskaudio.evaluation.audioset_mel import at_audioset_rate, patches
 from maskaudio.models import ClapConditioner, Conditioner
 from maskaudio.runtime.precision import inference
-from maskaudio.runtime.torch_files import fill, read_weights
-from maskaudio.storage import PathLike
+from maskaudio.runtime.state_dict import fill, read_weights
+from maskaudio.utils.files import PathLike
 
 Embedder = Callable[[np.ndarray, int], Any]
+Item = TypeVar("Item", bound=Entry)
 
 
 class VGGish(nn.Module):
@@ -129,3 +133,25 @@ class YamNet:
 
     def __call__(self, samples: np.ndarray, rate: int) -> np.ndarray:
         return self.classify(samples, rate)[1]
+
+
+def embed_each(entries: Sequence[Item], embedder: Embedder, name: str) -> Iterator[tuple[Item, np.ndarray]]:
+    """Yield each readable entry with its [rows, width]. The others are listed in a warning."""
+    skipped = []
+    for entry in tqdm(entries, name, unit="clip", leave=False, delay=2):
+        try:
+            recording = entry.open()
+            samples = to_mono(recording.read(0, recording.length)).astype(np.float32)
+        except InputError as error:
+            skipped.append(str(error))
+            continue
+        rows = embedder(samples, recording.rate)
+        rows = np.atleast_2d(rows.detach().float().cpu() if isinstance(rows, torch.Tensor) else rows)
+        if rows.ndim != 2 or not rows.size or not np.isfinite(rows).all():
+            raise InputError(
+                f"the embedder must give finite [rows, width]; for {entry.path} it gave {list(rows.shape)}"
+            )
+        yield entry, rows
+    report_skipped(skipped)
+    if len(skipped) == len(entries):
+        raise InputError(f"none of the {name} clips can be read")

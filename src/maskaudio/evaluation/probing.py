@@ -7,10 +7,9 @@ import numpy as np
 
 from maskaudio.errors import InputError, import_extra
 from maskaudio.evaluation.classifier import Labelled, fit_and_predict, linear_probe, split_evenly
-from maskaudio.evaluation.embedders import Embedder
-from maskaudio.evaluation.listening import embed_each
-from maskaudio.evaluation.tagged import Tagged, read_splits
-from maskaudio.storage import PathLike
+from maskaudio.evaluation.embedders import Embedder, embed_each
+from maskaudio.evaluation.splits import Tagged, read_splits
+from maskaudio.utils.files import PathLike
 
 
 def _features(clips: list[Tagged], embedder: Embedder, tags: list[str], name: str) -> Labelled:

@@ -8,10 +8,9 @@ import torch
 from maskaudio.data.folder import Entry, list_entries
 from maskaudio.errors import InputError, warn
 from maskaudio.evaluation.classifier import fit_and_predict, perceptron, split_evenly
-from maskaudio.evaluation.embedders import Clap, Embedder
+from maskaudio.evaluation.embedders import Clap, Embedder, embed_each
 from maskaudio.evaluation.frechet import Moments, frechet_distance
-from maskaudio.evaluation.listening import embed_each
-from maskaudio.storage import PathLike
+from maskaudio.utils.files import PathLike
 
 _ENOUGH_CLIPS = 500
 

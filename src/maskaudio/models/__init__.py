@@ -1,28 +1,28 @@
 """The networks. Importing this package registers them with transformers' Auto classes."""
 
-from maskaudio.models.bigvgan import BigVGANConfig, BigVGANVocoder
-from maskaudio.models.clap_conditioner import ClapConditioner, ClapConditionerConfig
-from maskaudio.models.conditioner import Conditioner
-from maskaudio.models.dag import DAGConfig, DAGNetwork
-from maskaudio.models.diffwave import DiffWaveConfig, DiffWaveNetwork
-from maskaudio.models.discriminator import PatchDiscriminator, PatchDiscriminatorConfig
-from maskaudio.models.gansynth import (
+from maskaudio.models.dag.unet import DAGConfig, DAGNetwork
+from maskaudio.models.diffwave.wavenet import DiffWaveConfig, DiffWaveNetwork
+from maskaudio.models.gansynth.networks import (
     GANSynthDiscriminator,
     GANSynthDiscriminatorConfig,
     GANSynthGenerator,
     GANSynthGeneratorConfig,
 )
-from maskaudio.models.griffin_lim import GriffinLimConfig, GriffinLimVocoder
-from maskaudio.models.hifigan import HifiGanConfig, HifiGanVocoder
-from maskaudio.models.note_transformer import NoteTransformer, NoteTransformerConfig
-from maskaudio.models.patch_tokenizer import PatchTokenizer, PatchTokenizerConfig
-from maskaudio.models.small_conditioner import SmallConditioner, SmallConditionerConfig
-from maskaudio.models.specvqgan import SpecVQGAN, SpecVQGANConfig
-from maskaudio.models.tokenizer import SpectrogramTokenizer
-from maskaudio.models.transformer import SpecMaskGITTransformer, SpecMaskGITTransformerConfig
-from maskaudio.models.vocoder import Vocoder
-from maskaudio.models.vqvae2 import VQVAE2, VQVAE2Config
-from maskaudio.models.wave_discriminator import WaveDiscriminator, WaveDiscriminatorConfig
+from maskaudio.models.note_inpainting.prior import NoteTransformer, NoteTransformerConfig
+from maskaudio.models.note_inpainting.vqvae2 import VQVAE2, VQVAE2Config
+from maskaudio.models.specmaskgit.conditioners.base import Conditioner
+from maskaudio.models.specmaskgit.conditioners.clap import ClapConditioner, ClapConditionerConfig
+from maskaudio.models.specmaskgit.conditioners.small import SmallConditioner, SmallConditionerConfig
+from maskaudio.models.specmaskgit.tokenizers.base import SpectrogramTokenizer
+from maskaudio.models.specmaskgit.tokenizers.discriminator import PatchDiscriminator, PatchDiscriminatorConfig
+from maskaudio.models.specmaskgit.tokenizers.patch import PatchTokenizer, PatchTokenizerConfig
+from maskaudio.models.specmaskgit.tokenizers.specvqgan import SpecVQGAN, SpecVQGANConfig
+from maskaudio.models.specmaskgit.transformer import SpecMaskGITTransformer, SpecMaskGITTransformerConfig
+from maskaudio.models.specmaskgit.vocoders.base import Vocoder
+from maskaudio.models.specmaskgit.vocoders.bigvgan import BigVGANConfig, BigVGANVocoder
+from maskaudio.models.specmaskgit.vocoders.discriminators import WaveDiscriminator, WaveDiscriminatorConfig
+from maskaudio.models.specmaskgit.vocoders.griffin_lim import GriffinLimConfig, GriffinLimVocoder
+from maskaudio.models.specmaskgit.vocoders.hifigan import HifiGanConfig, HifiGanVocoder
 
 __all__ = [
     "VQVAE2",

@@ -13,7 +13,7 @@ from transformers import AutoConfig, AutoModel, PreTrainedConfig, PreTrainedMode
 from transformers import initialization as init
 
 from maskaudio.errors import InputError
-from maskaudio.storage import check_format_version
+from maskaudio.utils.files import check_format_version
 
 FORMAT_VERSION = 1
 MODELS: dict[str, Any] = {}  # by class name, which is all that a checkpoint records

@@ -5,15 +5,15 @@ from typing import Any
 
 from maskaudio.errors import InputError
 from maskaudio.pipelines.checkpoint import read_index
-from maskaudio.pipelines.notes.gansynth import GANSynthPipeline
-from maskaudio.pipelines.notes.inpainting import NoteInpaintingPipeline
+from maskaudio.pipelines.dag.pipeline import DAGPipeline
+from maskaudio.pipelines.diffwave.pipeline import DiffWaveContinuationPipeline, DiffWavePipeline
+from maskaudio.pipelines.gansynth.pipeline import GANSynthPipeline
+from maskaudio.pipelines.note_inpainting.pipeline import NoteInpaintingPipeline
 from maskaudio.pipelines.output import AudioOutput
-from maskaudio.pipelines.specmaskgit.bandwidth import SpecMaskGITBandwidthExtensionPipeline
+from maskaudio.pipelines.specmaskgit.bandwidth_extension import SpecMaskGITBandwidthExtensionPipeline
 from maskaudio.pipelines.specmaskgit.continuation import SpecMaskGITContinuationPipeline
-from maskaudio.pipelines.specmaskgit.generation import SpecMaskGITPipeline
-from maskaudio.pipelines.specmaskgit.inpainting import SpecMaskGITInpaintPipeline
-from maskaudio.pipelines.waveform.dag import DAGPipeline
-from maskaudio.pipelines.waveform.diffwave import DiffWaveContinuationPipeline, DiffWavePipeline
+from maskaudio.pipelines.specmaskgit.inpaint import SpecMaskGITInpaintPipeline
+from maskaudio.pipelines.specmaskgit.text_to_audio import SpecMaskGITPipeline
 
 __all__ = [
     "AudioOutput",

@@ -9,7 +9,7 @@ from maskaudio.errors import InputError, check_number
 from maskaudio.pipelines import hub
 from maskaudio.pipelines.checkpoint import ADAPTER_FOLDER
 from maskaudio.runtime import lora
-from maskaudio.storage import PathLike
+from maskaudio.utils.files import PathLike
 
 _BASE_SOUNDS = "_maskaudio_base_sounds"
 

@@ -9,11 +9,11 @@ import torch
 from diffusers import DiffusionPipeline
 
 from maskaudio.errors import InputError, check_choice
-from maskaudio.pipelines import card, checkpoint, hub
+from maskaudio.pipelines import checkpoint, hub, model_card
 from maskaudio.pipelines.adapters import AdapterMixin
 from maskaudio.pipelines.output import AudioStream
 from maskaudio.runtime.precision import precision_of, set_precision
-from maskaudio.storage import PathLike, read_text, write_text
+from maskaudio.utils.files import PathLike, read_text, write_text
 
 
 class StreamingMixin:
@@ -143,7 +143,7 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         """Upload the checkpoint and its model card, and nothing else. `revision` is a branch, new or not."""
         options = {"private": private, "token": token, "revision": revision, "create_pr": create_pr}
         with tempfile.TemporaryDirectory() as folder:
-            write_text(Path(folder) / "README.md", self.model_card or card.describe(self))
+            write_text(Path(folder) / "README.md", self.model_card or model_card.describe(self))
             self.save_pretrained(folder)
             return checkpoint.upload(Path(folder), repo_id, commit_message=commit_message, **options)
 

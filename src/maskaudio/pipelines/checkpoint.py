@@ -17,9 +17,9 @@ from maskaudio.errors import InputError
 from maskaudio.models.base import MODELS
 from maskaudio.pipelines import hub
 from maskaudio.runtime import lora
-from maskaudio.runtime.weights import Weights, fold_weight_norm
+from maskaudio.runtime.state_dict import Weights, fold_weight_norm
 from maskaudio.schedulers import LangevinScheduler, MaskGITScheduler
-from maskaudio.storage import (
+from maskaudio.utils.files import (
     PathLike,
     atomic_file,
     check_format_version,

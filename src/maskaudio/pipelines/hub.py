@@ -8,7 +8,7 @@ import huggingface_hub
 from huggingface_hub.utils import httpx
 
 from maskaudio.errors import InputError
-from maskaudio.storage import PathLike
+from maskaudio.utils.files import PathLike
 
 OPTIONS = ("cache_dir", "revision", "token", "force_download", "local_files_only")
 FILES = ["*.json", "*.safetensors", "*.txt", "README.md"]

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from torch import Tensor
 
-from maskaudio import limits
-from maskaudio.audio.recording import Recording
+from maskaudio.audio.io.source import Recording
 from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.runtime.seeding import Generators, item_generators
+from maskaudio.utils import limits
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 import torch
 from diffusers.utils import BaseOutput
 
-from maskaudio.audio.recording import Recording
-from maskaudio.audio.writing import write_audio
+from maskaudio.audio.io.source import Recording
+from maskaudio.audio.io.write import write_audio
 from maskaudio.errors import InputError
-from maskaudio.storage import PathLike, numbered
+from maskaudio.utils.files import PathLike, numbered
 
 
 class AudioStream:

@@ -11,8 +11,8 @@ from safetensors.torch import load_file, save_file
 from torch import nn
 
 from maskaudio.errors import InputError, import_extra
-from maskaudio.runtime.weights import Weights, fingerprint
-from maskaudio.storage import atomic_file, check_format_version
+from maskaudio.runtime.state_dict import Weights, fingerprint
+from maskaudio.utils.files import atomic_file, check_format_version
 
 FORMAT_VERSION = 1
 WEIGHTS = "adapter_model.safetensors"

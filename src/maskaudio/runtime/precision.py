@@ -9,7 +9,8 @@ from torch import nn
 
 from maskaudio.errors import InputError, check_choice
 from maskaudio.models import SpecMaskGITTransformer
-from maskaudio.runtime import devices, fast, int8
+from maskaudio.runtime import devices
+from maskaudio.runtime.int8 import cache, dynamic
 
 PRECISIONS = ("auto", "int8", "bfloat16", "float16", "float32")
 _ATTRIBUTE = "_maskaudio_precision"  # on the network, since pipelines share their networks
@@ -17,7 +18,7 @@ _HEAP_BYTES = 30 * 2**20
 
 
 def _has_int8(device: torch.device) -> bool:
-    return device.type == "cpu" and devices.cpu_has_int8() and int8.kernel_works()
+    return device.type == "cpu" and devices.cpu_has_int8() and dynamic.kernel_works()
 
 
 def best_precision(device: torch.device) -> str:
@@ -43,11 +44,11 @@ def set_precision(
         # step's temporaries back to the system, and the next step faults them in again.
         torch.empty(_HEAP_BYTES, dtype=torch.uint8)
     for network in networks:
-        build = fast.INT8_BUILDERS.get(type(network)) if precision == "int8" else None
-        int8.use_int8(network, precision == "int8" and build is None)
+        build = cache.INT8_BUILDERS.get(type(network)) if precision == "int8" else None
+        dynamic.use_int8(network, precision == "int8" and build is None)
         if compile and isinstance(network, SpecMaskGITTransformer):
-            build = fast.compiled_blocks
-        network.derived = None if precision == "float32" and build is None else fast.Derived(build)
+            build = cache.compiled_blocks
+        network.derived = None if precision == "float32" and build is None else cache.Derived(build)
         if build:
             network.derived.current(network)
         setattr(network, _ATTRIBUTE, precision)

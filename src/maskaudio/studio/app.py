@@ -5,13 +5,13 @@ from typing import Any
 
 import gradio as gr
 
-from maskaudio.studio.desk import Desk
-from maskaudio.studio.edit_tab import EditTab
-from maskaudio.studio.generate_tab import generate_tab
-from maskaudio.studio.guards import LocalBlocks
-from maskaudio.studio.notes_tab import notes_tab
-from maskaudio.studio.timbre_tab import timbre_tab
-from maskaudio.studio.waveform_tab import waveform_tab
+from maskaudio.studio.backend import Desk
+from maskaudio.studio.middleware import LocalBlocks
+from maskaudio.studio.tabs.edit import EditTab
+from maskaudio.studio.tabs.generate import generate_tab
+from maskaudio.studio.tabs.notes import notes_tab
+from maskaudio.studio.tabs.timbre import timbre_tab
+from maskaudio.studio.tabs.waveform import waveform_tab
 
 _UPLOAD_LIFE = (600, 3600)  # how often to look, and the age at which an upload goes, in seconds
 _MOST_WAITING = 64

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from maskaudio.errors import InputError
-from maskaudio.studio.desk import Sound
+from maskaudio.studio.backend import Sound
 
 MAX_VERSIONS = 30
 

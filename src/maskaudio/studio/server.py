@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from maskaudio.errors import InputError, check_count, import_extra
-from maskaudio.storage import PathLike
+from maskaudio.utils.files import PathLike
 
 _LOOPBACK = "127.0.0.1"
 
@@ -46,8 +46,8 @@ def launch(
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     os.environ.update(GRADIO_TEMP_DIR=str(folder), GRADIO_ANALYTICS_ENABLED="False")
     import_extra("gradio", "studio")
-    from maskaudio.studio import app, guards
-    from maskaudio.studio.desk import MAX_UPLOAD_BYTES, Desk
+    from maskaudio.studio import app, middleware
+    from maskaudio.studio.backend import MAX_UPLOAD_BYTES, Desk
 
     models = [model] if isinstance(model, str | os.PathLike) else list(model)
     blocks = app.build(Desk(folder, models, device, precision))
@@ -65,7 +65,7 @@ def launch(
             footer_links=[],
             max_file_size=MAX_UPLOAD_BYTES,
             allowed_paths=[str(folder / "sounds")],
-            app_kwargs={"middleware": guards.middleware(host if _is_loopback(host) else None)},
+            app_kwargs={"middleware": middleware.middleware(host if _is_loopback(host) else None)},
             **app.looks(),
         )
     except OSError as error:

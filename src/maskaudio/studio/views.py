@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 from matplotlib.ticker import MaxNLocator
 
-from maskaudio.studio.desk import Sound
-from maskaudio.studio.picture import KNEE_HZ, Picture
+from maskaudio.studio.backend import Sound
+from maskaudio.studio.spectrogram import KNEE_HZ, Picture
 
 _HERTZ_TICKS = (0, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 64_000, 128_000)
 

@@ -11,7 +11,7 @@ from typing import Any
 import gradio as gr
 
 from maskaudio.errors import InputError, MaskAudioWarning
-from maskaudio.studio.desk import MAX_NEW_SECONDS
+from maskaudio.studio.backend import MAX_NEW_SECONDS
 from maskaudio.studio.views import hint
 
 _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")

@@ -1,6 +1,6 @@
 """One Accelerate loop, one objective per network, and recipes as data."""
 
-from maskaudio.training.finetuning import finetune
 from maskaudio.training.run import train
+from maskaudio.training.specmaskgit.finetune import finetune
 
 __all__ = ["finetune", "train"]

@@ -8,8 +8,8 @@ from typing import Any, Self
 
 from maskaudio.data.clips import Augmentation
 from maskaudio.errors import InputError, check_choice, check_count, check_number
-from maskaudio.storage import PathLike, check_format_version
-from maskaudio.training.settings import parse, read_yaml
+from maskaudio.training.config_parsing import parse, read_yaml
+from maskaudio.utils.files import PathLike, check_format_version
 
 FORMAT_VERSION = 1
 BUNDLED = Path(__file__).parent / "recipes"

@@ -15,15 +15,26 @@ from accelerate.tracking import get_available_trackers
 
 from maskaudio.errors import InputError, MaskAudioWarning, check_choice, check_count, import_extra
 from maskaudio.pipelines.checkpoint import INDEX
-from maskaudio.storage import PathLike, check_writable, remove_stale_scratch
-from maskaudio.training.card import write_card
-from maskaudio.training.loop import StageRun
+from maskaudio.training.checkpointing import Records, StateFile
+from maskaudio.training.config_parsing import parse
+from maskaudio.training.dag.task import DAGSystem
+from maskaudio.training.diffwave.task import DiffWaveSystem
+from maskaudio.training.gansynth.task import GANSynthSystem
+from maskaudio.training.model_card import write_card
+from maskaudio.training.note_inpainting.task import NoteInpaintingSystem
 from maskaudio.training.recipe import OPERATIONAL, Recipe, Stage, load_recipe
-from maskaudio.training.records import Records
-from maskaudio.training.settings import parse
-from maskaudio.training.state import StateFile
-from maskaudio.training.systems import SYSTEMS, System
+from maskaudio.training.specmaskgit.task import SpecMaskGITSystem
+from maskaudio.training.task import System
+from maskaudio.training.trainer import StageRun
+from maskaudio.utils.files import PathLike, check_writable, remove_stale_scratch
 
+SYSTEMS: dict[str, type[System]] = {
+    "specmaskgit": SpecMaskGITSystem,
+    "notes": NoteInpaintingSystem,
+    "gansynth": GANSynthSystem,
+    "dag": DAGSystem,
+    "diffwave": DiffWaveSystem,
+}
 STATE_FOLDER = "training"
 
 

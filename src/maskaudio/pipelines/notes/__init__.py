@@ -1,1 +1,1 @@
-"""Instrument notes: VQ-VAE-2 inpainting, and GANSynth."""
+"""Import paths of release 0.1.0. The code is in `note_inpainting/`, `gansynth/` and `note_base.py`."""

@@ -6,19 +6,18 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from maskaudio.audio.inputs import open_audio
-from maskaudio.audio.recording import Recording
+from maskaudio.audio.io.inputs import open_audio
+from maskaudio.audio.io.source import Recording
 from maskaudio.errors import InputError, check_count
 from maskaudio.models import Conditioner, SpecMaskGITTransformer, SpectrogramTokenizer, Vocoder
 from maskaudio.pipelines.base import AudioPipeline, StreamingMixin
 from maskaudio.pipelines.options import CallOptions, jobs
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
-from maskaudio.pipelines.specmaskgit.assembly import assemble
-from maskaudio.pipelines.specmaskgit.conditions import Item, text_embeddings
-from maskaudio.pipelines.specmaskgit.editor import Edit, Editor
+from maskaudio.pipelines.specmaskgit.conditioning import Item, text_embeddings
+from maskaudio.pipelines.specmaskgit.decoding import Sampler
+from maskaudio.pipelines.specmaskgit.editing.chunked import Edit, Editor
 from maskaudio.pipelines.specmaskgit.features import AudioFeatures, frame_features
-from maskaudio.pipelines.specmaskgit.presets import PRESETS
-from maskaudio.pipelines.specmaskgit.sampler import Sampler
+from maskaudio.pipelines.specmaskgit.presets import PRESETS, assemble
 from maskaudio.schedulers import MaskGITScheduler
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from maskaudio.audio.inputs import open_audio
-from maskaudio.audio.recording import Collage
-from maskaudio.audio.regions import Region
+from maskaudio.audio.editing.regions import Region
+from maskaudio.audio.io.inputs import open_audio
+from maskaudio.audio.io.source import Collage
 from maskaudio.pipelines.options import grown_length
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
-from maskaudio.pipelines.specmaskgit.editor import Edit
+from maskaudio.pipelines.specmaskgit.editing.chunked import Edit
 
 
 class SpecMaskGITContinuationPipeline(SpecMaskGITBase):

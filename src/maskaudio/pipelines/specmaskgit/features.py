@@ -7,10 +7,10 @@ import numpy as np
 import torch
 from diffusers.utils import BaseOutput
 
-from maskaudio.audio.channels import to_mono
-from maskaudio.audio.excerpt import MODEL_PEAK
-from maskaudio.audio.mel import mel_spectrogram
-from maskaudio.audio.recording import Recording, ResampledRecording
+from maskaudio.audio.dsp.channels import to_mono
+from maskaudio.audio.dsp.mel import mel_spectrogram
+from maskaudio.audio.io.source import Recording, ResampledRecording
+from maskaudio.pipelines.specmaskgit.editing.window import MODEL_PEAK
 from maskaudio.runtime.precision import inference
 
 

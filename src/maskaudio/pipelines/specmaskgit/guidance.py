@@ -6,7 +6,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from maskaudio.pipelines.specmaskgit.conditions import Item
+from maskaudio.pipelines.specmaskgit.conditioning import Item
 from maskaudio.runtime.precision import inference
 
 Grid = tuple[Tensor, Tensor, Tensor]  # codes, which are masked, and which need logits: [batch, rows, columns]

@@ -1,1 +1,1 @@
-"""Diffusion on waveforms: DAG and DiffWave."""
+"""Import paths of release 0.1.0. The code is in `dag/`, `diffwave/` and `waveform_base.py`."""

@@ -1,0 +1,1 @@
+"""Measuring and plotting a recording's spectrum."""

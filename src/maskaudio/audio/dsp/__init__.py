@@ -1,0 +1,1 @@
+"""Signal processing: resampling, the STFT, and the mel and Mel-IF spectrograms."""

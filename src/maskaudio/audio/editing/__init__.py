@@ -1,0 +1,1 @@
+"""Regions, chunking, splicing, fades and mixing."""

@@ -1,0 +1,67 @@
+"""Editing a recording of any length through a window, with only that window in memory."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maskaudio.audio.editing.regions import Region, time_spans
+from maskaudio.audio.io.source import Recording
+
+
+@dataclass(frozen=True)
+class Piece:
+    """As much of an edit as one window takes on."""
+
+    window: int  # the window's first sample
+    start: int
+    stop: int
+    part_of: Region | None  # the span that it belongs to, if that needs several windows
+
+
+def plan(regions: Sequence[Region], length: int, window: int, context: float, fade: int) -> list[Piece]:
+    """Cut an edit into pieces. Each sees `context` of a window before it, and a third of that after it."""
+    spans, pieces = time_spans(regions, gap=2 * fade), list[Piece]()
+    before, after = max(round(context * window), fade), max(round(context * window / 3), fade)
+    index, done = 0, 0
+    while index < len(spans):
+        span = spans[index]
+        start = max(span.start, done)
+        first = max(0, start - before)
+        limit = length if first + window >= length else first + window - after
+        done = limit
+        while index < len(spans) and spans[index].stop <= limit:
+            done, index = spans[index].stop, index + 1
+        if done >= span.stop:  # with room to spare, show the model both sides equally
+            first = (start + done - window) // 2
+        first = max(min(first, length - window), pieces[-1].window if pieces else 0)
+        pieces.append(Piece(first, start, done, span if start > span.start or done < span.stop else None))
+    return pieces
+
+
+class _Patched(Recording):
+    """The source with the latest window laid over it. That window holds all earlier edits within reach."""
+
+    def __init__(self, source: Recording) -> None:
+        super().__init__(source.name, source.rate, source.channels, source.length, source.subtype)
+        self._source = source
+        self.at, self.patch = 0, np.zeros((source.channels, 0))
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        samples = self._source.read(start, stop)
+        first, last = max(start, self.at), min(stop, self.at + self.patch.shape[1])
+        if first < last:
+            samples[:, first - start : last - start] = self.patch[:, first - self.at : last - self.at]
+        return samples
+
+
+def slide(
+    source: Recording, pieces: Sequence[Piece], fade: int, edit: Callable[[Recording, Piece], np.ndarray]
+) -> Iterator[np.ndarray]:
+    """Yield the edited recording as soon as each part is final. `edit` returns a piece's whole window."""
+    current, position = _Patched(source), 0
+    for piece in pieces:
+        final = max(position, piece.start - fade)
+        yield from current.blocks(position, final)
+        current.patch, current.at, position = edit(current, piece), piece.window, final
+    yield from current.blocks(position)

@@ -1,0 +1,67 @@
+"""Whatever a caller passes as `audio`, as recordings."""
+
+import numbers
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from maskaudio.audio.io.read import open_bytes, open_file
+from maskaudio.audio.io.source import ArrayRecording, Recording
+from maskaudio.errors import InputError, check_count
+from maskaudio.utils import limits
+
+
+def open_audio(audio: Any, sampling_rate: int | None = None) -> list[Recording]:
+    """Open a path, an array, a tensor, a `datasets` audio value, or a list or 3-D batch of those."""
+    is_list = isinstance(audio, list | tuple)
+    if is_list and len(audio) and isinstance(audio[0], numbers.Real):
+        return [_from_array(audio, sampling_rate)]
+    if is_list or getattr(audio, "ndim", 0) == 3:
+        if not len(audio):
+            raise InputError("audio is an empty list")
+        return [_open_one(item, sampling_rate) for item in audio]
+    return [_open_one(audio, sampling_rate)]
+
+
+def _open_one(audio: Any, rate: int | None) -> Recording:
+    if isinstance(audio, Recording):
+        return audio
+    if isinstance(audio, str | os.PathLike):
+        return open_file(Path(audio))
+    if isinstance(audio, np.ndarray | torch.Tensor):
+        return _from_array(audio, rate)
+    if hasattr(audio, "get_all_samples"):  # the torchcodec decoder that `datasets` returns
+        decoded = audio.get_all_samples()
+        return _from_array(decoded.data, decoded.sample_rate)
+    if isinstance(audio, Mapping):
+        if audio.get("array") is not None:
+            return _from_array(audio["array"], audio.get("sampling_rate", rate))
+        if audio.get("bytes") is not None:
+            return open_bytes(audio["bytes"], audio.get("path") or "the audio bytes")
+        if audio.get("path"):
+            return open_file(Path(audio["path"]))
+    raise InputError(
+        f"audio must be a path, an array, a tensor or a datasets value, not {type(audio).__name__}"
+    )
+
+
+def _from_array(array: Any, rate: int | None) -> Recording:
+    """The shorter axis holds the channels. If both could, it is the first."""
+    if rate is None:
+        raise InputError("an audio array needs sampling_rate=")
+    if isinstance(array, torch.Tensor):
+        array = (array.float() if array.dtype == torch.bfloat16 else array).numpy(force=True)
+    samples = np.atleast_2d(array)
+    if samples.ndim > 2:
+        raise InputError(f"an audio array is [samples] or [channels, samples], not {list(samples.shape)}")
+    if len(samples) > max(limits.MAX_CHANNELS, samples.shape[1]):
+        samples = samples.T
+    recording = ArrayRecording(samples, check_count("sampling_rate", rate))
+    recording.check_limits()
+    for block in recording.blocks():
+        recording.check_finite(block)
+    return recording

@@ -1,0 +1,115 @@
+"""Audio that is read a stretch at a time, wherever it is stored."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from maskaudio.audio.dsp.resample import fit_length, resample
+from maskaudio.errors import InputError
+from maskaudio.utils import limits
+
+BLOCK = 2**16
+
+
+class Recording(ABC):
+    """Samples come as float64 [channels, samples], which holds every stored format exactly."""
+
+    def __init__(self, name: str, rate: int, channels: int, length: int, subtype: str) -> None:
+        self.name = name
+        self.rate = rate
+        self.channels = channels
+        self.length = length
+        self.subtype = subtype  # libsndfile's name for the sample format
+
+    @property
+    def seconds(self) -> float:
+        return self.length / self.rate
+
+    @abstractmethod
+    def _read(self, start: int, stop: int) -> np.ndarray: ...
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        """Return a copy of a stretch. What lies outside the recording is silence."""
+        samples = np.zeros((self.channels, stop - start))
+        first, last = max(start, 0), min(stop, self.length)
+        if first < last:
+            samples[:, first - start : last - start] = self._read(first, last)
+        return samples
+
+    def blocks(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
+        stop = self.length if stop is None else stop
+        for position in range(start, stop, BLOCK):
+            yield self.read(position, min(position + BLOCK, stop))
+
+    def check_limits(self) -> None:
+        if self.length == 0:
+            raise InputError(f"{self.name} is empty: it holds no samples")
+        if not limits.MIN_RATE <= self.rate <= limits.MAX_RATE:
+            raise InputError(f"{self.name} has a rate of {self.rate} Hz; the limits are 4 and 384 kHz")
+        if self.channels > limits.MAX_CHANNELS:
+            raise InputError(f"{self.name} has {self.channels} channels; the limit is {limits.MAX_CHANNELS}")
+        if self.seconds > limits.MAX_INPUT_SECONDS:
+            raise InputError(f"{self.name} lasts {self.seconds / 3600:.2f} hours; the limit is 2 hours")
+        if self.length * self.channels > limits.MAX_SAMPLES:
+            raise InputError(f"{self.name} has {self.length * self.channels:,} samples; the limit is 2^30")
+
+    def check_finite(self, samples: np.ndarray) -> None:
+        if not np.isfinite(samples).all():
+            raise InputError(f"{self.name} holds NaN or infinite samples")
+
+
+class ArrayRecording(Recording):
+    """A [channels, samples] array. Integers are taken at their full scale."""
+
+    def __init__(self, samples: np.ndarray, rate: int, name: str = "the audio array") -> None:
+        subtypes = {"uint8": "PCM_U8", "int8": "PCM_S8", "int16": "PCM_16", "int32": "PCM_32"}
+        if samples.dtype.kind != "f" and samples.dtype.name not in subtypes:
+            raise InputError(f"{name} has type {samples.dtype}; pass floats, uint8, int8, int16 or int32")
+        channels, length = samples.shape
+        super().__init__(
+            name, rate, channels, length * bool(channels), subtypes.get(samples.dtype.name, "FLOAT")
+        )
+        self._samples = samples
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        samples = self._samples[:, start:stop]
+        if samples.dtype.kind == "f":
+            return samples
+        return samples / 2.0 ** (8 * samples.itemsize - 1) - (samples.dtype.kind == "u")
+
+
+class ResampledRecording(Recording):
+    """Another recording at a new rate. Stretches that are read apart join exactly."""
+
+    def __init__(self, source: Recording, rate: int) -> None:
+        length = max(1, round(source.length * rate / source.rate))
+        super().__init__(source.name, rate, source.channels, length, source.subtype)
+        self._source = source
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        # Start on an instant that both rates sample, far enough out for the filter to settle.
+        ticks = math.gcd(self.rate, self._source.rate)
+        old, new = self._source.rate // ticks, self.rate // ticks
+        margin = math.ceil(ticks / 10)
+        first, last = start // new - margin, stop // new + 1 + margin
+        samples = resample(self._source.read(first * old, last * old), self._source.rate, self.rate, "VHQ")
+        return fit_length(samples[:, start - first * new :], stop - start)
+
+
+def new_sound(rate: int) -> Recording:
+    """An empty recording in the format of generated audio, which is mono and saved in 16 bits."""
+    return ArrayRecording(np.zeros((1, 0), np.int16), rate)
+
+
+class Collage(Recording):
+    """Recordings of one format at given offsets, with silence between them."""
+
+    def __init__(self, parts: dict[int, Recording], length: int) -> None:
+        first = next(iter(parts.values()))
+        super().__init__(first.name, first.rate, first.channels, length, first.subtype)
+        self._parts = parts
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return np.sum([part.read(start - at, stop - at) for at, part in self._parts.items()], axis=0)

@@ -1,0 +1,75 @@
+"""Notes as spectrograms, for training."""
+
+import zlib
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import torch
+from torch import Tensor
+from tqdm.auto import tqdm
+
+from maskaudio.audio.dsp.channels import to_mono
+from maskaudio.audio.dsp.mel_if import IFSettings, analyse
+from maskaudio.audio.dsp.resample import fit_length, resample
+from maskaudio.audio.io.source import Recording
+from maskaudio.data.folder import report_skipped
+from maskaudio.data.nsynth import Note
+from maskaudio.data.sampler import Seed, shuffled
+from maskaudio.errors import InputError
+
+_CACHE_BYTES = 1e9
+_RELEASE_SECONDS = 0.02  # a note that is longer than the window fades out over this
+
+
+def level_for(velocity: int) -> float:
+    """The peak at which models hear a note, so that the level follows the velocity and not the recording."""
+    return 0.7 * (velocity / 127) ** 0.75
+
+
+def note_samples(recording: Recording, settings: IFSettings) -> np.ndarray:
+    """The model's window of a recording, in mono."""
+    stop = min(recording.length, -(-settings.length * recording.rate // settings.sampling_rate))
+    samples = fit_length(
+        resample(to_mono(recording.read(0, stop)), recording.rate, settings.sampling_rate), settings.length
+    )
+    return samples * np.minimum(
+        1, np.arange(settings.length, 0, -1) / (_RELEASE_SECONDS * settings.sampling_rate)
+    )
+
+
+class NoteSource:
+    def __init__(self, notes: Sequence[Note], settings: IFSettings, skipped: Sequence[str] = ()) -> None:
+        self.settings, self.notes, self.skipped = settings, list[Note](), list(skipped)
+        self._spectrogram = lru_cache(int(_CACHE_BYTES / (4 * settings.num_bands * settings.num_frames)))(
+            self._analyse
+        )
+        for note in tqdm(notes, "checking the data", unit="file", leave=False, delay=2):
+            try:
+                if np.abs(note_samples(note.open(), settings)).max() < 1e-5:
+                    raise InputError(f"{note.path} is silent")
+                self.notes.append(note)
+            except InputError as error:
+                self.skipped.append(str(error))
+        report_skipped(self.skipped)
+        if not self.notes:
+            raise InputError("every note in the data is silent or unreadable")
+        summary = [
+            (note.path.name, note.label, note.pitch, note.source, note.velocity) for note in self.notes
+        ]
+        self.checksum, self.recordings = zlib.crc32(ascii(summary).encode()), len(self.notes)
+        self.seconds = len(self.notes) * settings.length / settings.sampling_rate
+        self.wordings = {label: [label] for label in sorted({note.label for note in self.notes})}
+
+    def known_sounds(self) -> dict[str, list[str]]:
+        return {label: [] for label in self.wordings}
+
+    def _analyse(self, note: Note) -> Tensor:
+        samples = note_samples(note.open(), self.settings)
+        samples *= level_for(note.velocity) / np.abs(samples).max()
+        return analyse(torch.from_numpy(samples).float()[None], self.settings)[0].half()
+
+    def at(self, positions: Sequence[int], seed: Seed) -> tuple[Tensor, list[Note]]:
+        """Spectrograms [batch, 2, bands, frames], and their notes."""
+        notes = [self.notes[shuffled(position, len(self.notes), seed)] for position in positions]
+        return torch.stack([self._spectrogram(note).mT for note in notes]).float().mT, notes

@@ -1,0 +1,100 @@
+"""Recordings cut into takes, with only a bounded number of them in memory."""
+
+import json
+import math
+import zlib
+from collections import OrderedDict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from maskaudio.audio.dsp.channels import to_mono
+from maskaudio.audio.dsp.resample import resample
+from maskaudio.data.folder import Entry
+from maskaudio.errors import InputError
+
+_TAKE_SECONDS = 20  # longer recordings are cut into takes of at most this
+_SILENCE = 1e-3  # of the peak
+_CACHE_BYTES = 400e6
+
+
+@dataclass(frozen=True)
+class Take:
+    entry: Entry
+    start: int
+    stop: int
+
+
+class Takes:
+    """Every audible take of the entries. `survey` remembers them, so that a resume need not decode all."""
+
+    def __init__(self, entries: Sequence[Entry], rate: int, survey: Path | None = None) -> None:
+        self.rate = rate
+        self.all: list[Take] = []
+        self.skipped: list[str] = []
+        self.seconds = 0.0
+        self.checksum = 0  # of the names and lengths, to notice a resume on other data
+        self._open = lru_cache(maxsize=8)(lambda entry: entry.open())
+        self._cache: OrderedDict[Take, tuple[np.ndarray, int]] = OrderedDict()
+        self._cached_bytes = 0
+        known = _read_survey(survey)
+        for entry in tqdm(entries, "checking the data", unit="file", leave=False, delay=2):
+            try:
+                stamp = entry.stamp()
+                found = known.get(stamp) or self._measure(entry)
+            except (InputError, OSError) as error:
+                self.skipped.append(str(error))
+                continue
+            if survey and stamp not in known:
+                with survey.open("a") as lines:
+                    lines.write(json.dumps([stamp, found]) + "\n")
+            self._add(entry, *found)
+
+    def _measure(self, entry: Entry) -> list[Any]:
+        recording = self._open(entry)
+        cuts = np.linspace(0, recording.length, math.ceil(recording.seconds / _TAKE_SECONDS) + 1).astype(int)
+        audible = [span for span in pairwise(cuts.tolist()) if len(self.load(Take(entry, *span))[0])]
+        return [recording.length, recording.rate, audible]
+
+    def _add(self, entry: Entry, length: int, rate: int, spans: list[list[int]]) -> None:
+        if not spans:
+            self.skipped.append(f"{entry.path} is silent")
+        self.all += [Take(entry, *span) for span in spans]
+        self.seconds += sum(stop - start for start, stop in spans) / rate
+        summary = ascii((entry.path.name, entry.label, entry.caption, length))
+        self.checksum = zlib.crc32(summary.encode(), self.checksum)
+
+    def load(self, take: Take) -> tuple[np.ndarray, int]:
+        """A take at full scale without its padding, and the length of that padding."""
+        if take not in self._cache:
+            self._cache[take] = self._read(take)
+            self._cached_bytes += self._cache[take][0].nbytes
+            while self._cached_bytes > _CACHE_BYTES and len(self._cache) > 1:
+                self._cached_bytes -= self._cache.popitem(last=False)[1][0].nbytes
+        self._cache.move_to_end(take)
+        return self._cache[take]
+
+    def _read(self, take: Take) -> tuple[np.ndarray, int]:
+        recording = self._open(take.entry)
+        samples = resample(to_mono(recording.read(take.start, take.stop)), recording.rate, self.rate)
+        peak = np.abs(samples).max(initial=0)
+        if peak < 1e-5:
+            return np.zeros(0, np.float32), 0
+        first, last = np.flatnonzero(np.abs(samples) > _SILENCE * peak)[[0, -1]]
+        return (samples[first : last + 1] / peak).astype(np.float32), len(samples) - (last + 1 - first)
+
+
+def _read_survey(path: Path | None) -> dict[str, Any]:
+    known = {}
+    for line in path.read_text().splitlines() if path and path.exists() else []:
+        with suppress(ValueError):  # a line that a kill cut short
+            stamp, found = json.loads(line)
+            known[stamp] = found
+    return known

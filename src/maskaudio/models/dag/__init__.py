@@ -1,0 +1,1 @@
+"""DAG's score network."""

@@ -1,0 +1,1 @@
+"""DiffWave's denoiser."""

@@ -1,0 +1,1 @@
+"""Layers and config parts that several systems share."""

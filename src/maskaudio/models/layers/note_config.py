@@ -1,0 +1,65 @@
+"""What the note networks' configs share: the spectrogram, and the labels that they know."""
+
+from typing import Any
+
+from torch import Tensor
+
+from maskaudio.audio.dsp.mel_if import IFSettings, invert
+from maskaudio.audio.dsp.sinusoidal import resynthesise
+from maskaudio.errors import InputError
+from maskaudio.models.base import NetworkConfig
+from maskaudio.utils.pitch import parse_pitch, pitch_name
+from maskaudio.utils.prompts import index_of
+
+NSYNTH_FAMILIES = (
+    "bass",
+    "brass",
+    "flute",
+    "guitar",
+    "keyboard",
+    "mallet",
+    "organ",
+    "reed",
+    "string",
+    "synth lead",
+    "vocal",
+)
+
+
+class IFConfig(NetworkConfig):
+    sampling_rate: int = 16_000
+    n_fft: int = 2048
+    hop_length: int = 512
+    num_bands: int = 1024
+    num_frames: int = 128
+    scale: str = "mel"
+    break_hz: float | int = 240.0
+    threshold: float = 4e-9
+    relative_if: bool = False
+    phase_locking: bool = False  # turn spectrograms into sound by their peaks, rather than bin by bin
+
+    @property
+    def spectrogram(self) -> IFSettings:
+        return IFSettings(**{name: getattr(self, name) for name in IFSettings.__dataclass_fields__})
+
+    def to_samples(self, spectrogram: Tensor) -> Tensor:
+        return (resynthesise if self.phase_locking else invert)(spectrogram, self.spectrogram)
+
+
+class NoteLabelConfig(NetworkConfig):
+    min_pitch: int = 24
+    max_pitch: int = 84
+    instruments: list[str] | tuple[str, ...] = NSYNTH_FAMILIES
+
+    @property
+    def num_pitches(self) -> int:
+        return self.max_pitch - self.min_pitch + 1
+
+    def pitch_index(self, pitch: Any) -> int:
+        if not self.min_pitch <= (number := parse_pitch(pitch)) <= self.max_pitch:
+            ends = [f"{pitch_name(end)} ({end})" for end in (self.min_pitch, self.max_pitch)]
+            raise InputError(f"the pitch {pitch} is outside this model's range, {ends[0]} to {ends[1]}")
+        return number - self.min_pitch
+
+    def instrument_index(self, instrument: Any) -> int:
+        return index_of("instrument", instrument, self.instruments)

@@ -1,0 +1,1 @@
+"""SpecMaskGIT's networks: tokenizer, transformer, conditioner and vocoder."""

@@ -1,0 +1,1 @@
+"""Conditioners: text and audio to prompt embeddings."""

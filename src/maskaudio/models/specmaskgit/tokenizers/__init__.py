@@ -1,0 +1,1 @@
+"""Tokenizers: mel spectrograms to grids of codes, and back."""

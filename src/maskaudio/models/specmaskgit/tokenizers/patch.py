@@ -1,0 +1,138 @@
+"""The starter's tokenizer: k-means codes of mel patches, and a flow that gives them their texture back."""
+
+from collections.abc import Sequence
+
+import torch
+from diffusers.models.embeddings import get_timestep_embedding
+from diffusers.utils.accelerate_utils import apply_forward_hook
+from huggingface_hub.dataclasses import strict
+from torch import Tensor, nn
+from transformers import initialization as init
+
+from maskaudio.models.base import register
+from maskaudio.models.layers.conv import TemporalBlock
+from maskaudio.models.layers.noise import batch_noise
+from maskaudio.models.specmaskgit.tokenizers.base import MelConfig, SpectrogramTokenizer
+
+_TIME_FEATURES = 32
+
+
+@strict
+class PatchTokenizerConfig(MelConfig):
+    model_type = "maskaudio_patch_tokenizer"
+
+    patch_mels: int = 16
+    patch_frames: int = 4
+    codebook_size: int = 512  # for each row
+    hidden_size: int = 192
+    dilations: list[int] | tuple[int, ...] = (1, 2, 4, 1, 2, 1)
+    detail_scale: float = 0.1  # the typical difference between a mel and its codes' patches
+    num_flow_steps: int = 2
+    noise_scale: float = 0.85  # of the flow's starting noise; at 1, a small decoder's texture is blotchy
+    condition_dim: int | None = None  # when set, the flow also sees the prompt's embedding
+
+
+@register
+class PatchTokenizer(SpectrogramTokenizer):
+    """A code depends on its own patch alone, so damage in one patch cannot reach another's code."""
+
+    config_class = PatchTokenizerConfig
+    codebook: Tensor  # [rows, codes, patch cells]
+
+    def __init__(self, config: PatchTokenizerConfig) -> None:
+        super().__init__(config)
+        rows, cells = config.num_mels // config.patch_mels, config.patch_mels * config.patch_frames
+        width = config.hidden_size
+        self.register_buffer("codebook", torch.empty(rows, config.codebook_size, cells))
+        self.stem = nn.Linear(3 * config.num_mels, width)
+        controls = (len(config.dilations) + 1) * width
+        self.time = nn.Sequential(nn.Linear(_TIME_FEATURES, 64), nn.SiLU(), nn.Linear(64, controls))
+        if config.condition_dim:
+            self.condition = nn.Sequential(
+                nn.Linear(config.condition_dim, 128), nn.SiLU(), nn.Linear(128, controls)
+            )
+        self.blocks = nn.ModuleList(TemporalBlock(width, dilation) for dilation in config.dilations)
+        self.norm = nn.LayerNorm(width)
+        self.head = nn.Linear(width, 2 * config.num_mels)
+        self.post_init()
+
+    def _init_weights(self, module: nn.Module) -> None:
+        if module is self:
+            init.uniform_(self.codebook, -1.0, 0.5)
+        else:
+            super()._init_weights(module)
+
+    @property
+    def patch_size(self) -> tuple[int, int]:
+        return self.config.patch_mels, self.config.patch_frames
+
+    @property
+    def condition_dim(self) -> int | None:
+        return self.config.condition_dim
+
+    def patches(self, mel: Tensor) -> Tensor:
+        """[batch, mels, frames] to [batch, rows, columns, patch cells]."""
+        mels, frames = self.patch_size
+        return mel.unflatten(2, (-1, frames)).unflatten(1, (-1, mels)).transpose(2, 3).flatten(3)
+
+    def outline(self, codes: Tensor) -> Tensor:
+        """The blurred mel that the codes' own patches make."""
+        rows = torch.arange(len(self.codebook), device=codes.device)[:, None]
+        patches = self.codebook[rows, codes].float().unflatten(3, self.patch_size)
+        return patches.transpose(2, 3).flatten(3).flatten(1, 2)
+
+    @apply_forward_hook
+    def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
+        self._check_shape(mel)
+        with torch.autocast(mel.device.type, enabled=False):
+            codebook, patches = self.codebook.float(), self.patches(mel.float())
+            bias = codebook.square().sum(-1)[:, None].expand(len(mel), -1, -1, -1)
+            if known is not None:
+                weights = self.patches(known).float().clamp_min(0.01)  # estimates only break ties
+                patches, bias = weights * patches, weights @ codebook.square().mT
+            distances = (
+                torch.baddbmm(b, p, codebook.mT, alpha=-2) for b, p in zip(bias, patches, strict=True)
+            )
+            return torch.stack([item.min(-1).indices for item in distances])
+
+    def forward(
+        self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor, embeds: Tensor | None = None
+    ) -> Tensor:
+        """The velocity of `detail`, which flows from noise at time 0 to (mel - outline) / detail_scale.
+
+        Cells that are `known` hold their final detail throughout. No `embeds` are the same as zeros.
+        """
+        features = torch.cat([detail, 3 * outline + 1, known.to(detail.dtype)], dim=1).mT.to(self.dtype)
+        clock = get_timestep_embedding(time, _TIME_FEATURES, scale=30, max_period=100).to(self.dtype)
+        controls = self.time(clock)
+        if size := self.config.condition_dim:
+            embeds = clock.new_zeros(1, size) if embeds is None else embeds.to(clock)
+            controls = controls + self.condition(size**0.5 * embeds)
+        shift, *gains = controls[:, None].chunk(len(self.blocks) + 1, dim=-1)
+        hidden = self.stem(features) + shift
+        for block, gain in zip(self.blocks, gains, strict=True):
+            hidden = block(hidden, 1 + gain)
+        # Noise-like texture needs little more than a gain on each cell, so that has a path of its own.
+        offset, gain = self.head(self.norm(hidden)).mT.float().chunk(2, dim=1)
+        return offset + gain * detail
+
+    @apply_forward_hook
+    def decode(
+        self,
+        codes: Tensor,
+        generators: Sequence[torch.Generator] | None = None,
+        context: Tensor | None = None,
+        known: Tensor | None = None,
+        embeds: Tensor | None = None,
+    ) -> Tensor:
+        outline, scale = self.outline(codes), self.config.detail_scale
+        if context is None or known is None:
+            context, known = outline, torch.zeros_like(outline, dtype=torch.bool)
+        noise = self.config.noise_scale * batch_noise(outline.shape, generators).to(outline.device)
+        detail = torch.where(known, (context - outline) / scale, noise)
+        step, given = ~known / self.config.num_flow_steps, (outline, known, embeds)
+        for index in range(self.config.num_flow_steps):  # the midpoint rule: Euler steps dull the texture
+            time = outline.new_full((len(codes),), index / self.config.num_flow_steps)
+            middle = detail + step / 2 * self(detail, time, *given)
+            detail = detail + step * self(middle, time + 0.5 / self.config.num_flow_steps, *given)
+        return torch.where(known, context, (outline + scale * detail).clamp(-1, 1))

@@ -1,0 +1,107 @@
+"""SpecVQGAN, the paper's tokenizer. Module names follow the published checkpoints' keys."""
+
+from collections.abc import Sequence
+
+import torch
+from diffusers.utils.accelerate_utils import apply_forward_hook
+from huggingface_hub.dataclasses import strict
+from torch import Tensor, nn
+from torch.nn import functional as F
+from transformers import initialization as init
+
+from maskaudio.models.base import register
+from maskaudio.models.specmaskgit.tokenizers.base import MelConfig, SpectrogramTokenizer
+from maskaudio.models.specmaskgit.tokenizers.vqgan_layers import Decoder, Encoder
+
+
+@strict
+class SpecVQGANConfig(MelConfig):
+    """The defaults are the paper's model."""
+
+    model_type = "maskaudio_specvqgan"
+
+    level_channels: list[int] | tuple[int, ...] = (128, 128, 256, 256, 512)
+    num_res_blocks: int = 2
+    norm_groups: int = 32
+    latent_channels: int = 256
+    codebook_size: int = 1024
+    codebook_dim: int = 256
+    commitment_weight: float = 1.0
+    codebook_weight: float = 0.25
+
+
+class Quantizer(nn.Module):
+    def __init__(self, size: int, width: int) -> None:
+        super().__init__()
+        self.embedding = nn.Embedding(size, width)
+
+    def nearest(self, latents: Tensor) -> Tensor:
+        """[batch, width, rows, columns] to codes [batch, rows, columns]."""
+        with torch.autocast(latents.device.type, enabled=False):
+            table = self.embedding.weight.float()
+            return (table.square().sum(1) - 2 * latents.float().movedim(1, -1) @ table.T).argmin(-1)
+
+    def forward(self, codes: Tensor) -> Tensor:
+        return self.embedding(codes).movedim(-1, 1)
+
+
+@register
+class SpecVQGAN(SpectrogramTokenizer):
+    config_class = SpecVQGANConfig
+
+    def __init__(self, config: SpecVQGANConfig) -> None:
+        super().__init__(config)
+        shape = (
+            list(config.level_channels),
+            config.num_res_blocks,
+            config.latent_channels,
+            config.norm_groups,
+        )
+        self.encoder = Encoder(*shape)
+        self.quant_conv = nn.Conv2d(config.latent_channels, config.codebook_dim, 1)
+        self.quantize = Quantizer(config.codebook_size, config.codebook_dim)
+        self.post_quant_conv = nn.Conv2d(config.codebook_dim, config.latent_channels, 1)
+        self.decoder = Decoder(*shape)
+        self.post_init()
+
+    def _init_weights(self, module: nn.Module) -> None:
+        if isinstance(module, nn.Embedding):
+            init.uniform_(module.weight, -1 / module.num_embeddings, 1 / module.num_embeddings)
+        else:
+            super()._init_weights(module)
+
+    @property
+    def patch_size(self) -> tuple[int, int]:
+        side = 2 ** (len(self.config.level_channels) - 1)
+        return side, side
+
+    def _latents(self, mel: Tensor) -> Tensor:
+        return self.quant_conv(self.encoder(mel[:, None].to(self.dtype)))
+
+    def _render(self, vectors: Tensor) -> Tensor:
+        vectors = vectors.contiguous(memory_format=torch.channels_last)
+        return (self.fused() or self.decoder)(self.post_quant_conv(vectors))[:, 0].float()
+
+    def forward(self, mel: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the reconstruction, with straight-through gradients, and the quantiser's loss."""
+        latents = self._latents(mel).to(self.dtype)
+        vectors = self.quantize(self.quantize.nearest(latents))
+        loss = self.config.commitment_weight * F.mse_loss(latents, vectors.detach())
+        loss = loss + self.config.codebook_weight * F.mse_loss(vectors, latents.detach())
+        return self._render(latents + (vectors - latents).detach()), loss
+
+    @apply_forward_hook
+    def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
+        self._check_shape(mel)
+        return self.quantize.nearest(self._latents(mel))
+
+    @apply_forward_hook
+    def decode(
+        self,
+        codes: Tensor,
+        generators: Sequence[torch.Generator] | None = None,
+        context: Tensor | None = None,
+        known: Tensor | None = None,
+    ) -> Tensor:
+        mel = self._render(self.quantize(codes)).clamp(-1, 1)
+        return mel if context is None or known is None else torch.where(known, context, mel)

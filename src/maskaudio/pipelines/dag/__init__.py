@@ -1,0 +1,1 @@
+"""DAG: label-conditioned score-based diffusion on waveforms."""

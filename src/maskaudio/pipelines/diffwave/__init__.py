@@ -1,0 +1,1 @@
+"""DiffWave: unconditional waveform diffusion, and continuation."""

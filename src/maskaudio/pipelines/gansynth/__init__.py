@@ -1,0 +1,1 @@
+"""GANSynth: instrument notes from a pitch and a timbre latent."""

@@ -1,0 +1,1 @@
+"""Editing a recording of any length, one masked window at a time."""

@@ -1,0 +1,78 @@
+"""Dynamic quantization: 8-bit layers whose input's scale is measured on each call.
+
+The linear layers serve networks that have no fused form, such as CLAP.
+"""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from maskaudio.runtime.devices import cpu_float_type
+from maskaudio.runtime.int8 import onednn
+from maskaudio.runtime.int8.onednn import kernel_works
+
+__all__ = ["kernel_works", "use_int8"]
+MIN_WEIGHTS = 2**19  # in a smaller layer, quantising the input costs what the product saves
+
+
+def _multiply(inputs: Tensor, packed: onednn.Linear, bias: Tensor | None) -> Tensor:
+    """Each row of [n, inputs] has its own scale, so that one outlier does not coarsen the rest."""
+    scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(127)
+    products = packed(onednn.to_bytes(inputs / scales), inputs.dtype)
+    if bias is None:
+        return products.mul_(scales)
+    return torch.addcmul(bias.to(inputs.dtype), products, scales, out=products)
+
+
+class Int8Linear(nn.Linear):
+    """Keeps its float weights: they are what is saved, and what runs whenever gradients are on."""
+
+    _packed: tuple[Any, onednn.Linear] | None = None
+
+    def packed(self) -> onednn.Linear:
+        key = self.weight.data_ptr(), None if self.weight.is_inference() else self.weight._version
+        if self._packed is None or self._packed[0] != key:
+            self._packed = key, onednn.Linear(self.weight)
+        return self._packed[1]
+
+    def forward(self, input: Tensor) -> Tensor:
+        if torch.is_grad_enabled() or input.device.type != "cpu":
+            self._packed = None  # a fused optimiser changes weights without a trace in their version
+            return super().forward(input)
+        dtype = torch.bfloat16 if torch.is_autocast_enabled("cpu") else torch.float32
+        with torch.autocast("cpu", enabled=False):
+            outputs = _multiply(input.reshape(-1, self.in_features).to(dtype), self.packed(), self.bias)
+        outputs = outputs.view(*input.shape[:-1], -1)
+        return outputs if dtype == torch.bfloat16 else outputs.to(input.dtype)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_packed": None}  # packed tensors cannot be copied
+
+
+def use_int8(network: nn.Module, enabled: bool) -> None:
+    """Switch a network's large linear layers. Their parameters and hooks stay in place."""
+    for layer in network.modules():
+        if enabled and type(layer) is nn.Linear and layer.weight.numel() >= MIN_WEIGHTS:
+            layer.__class__ = Int8Linear
+        if isinstance(layer, Int8Linear):
+            if not enabled:
+                layer._packed, layer.__class__ = None, nn.Linear  # type: ignore[assignment]
+            elif layer.weight.device.type == "cpu":
+                layer.packed()
+
+
+class DynamicConv:
+    """Over channels-last [1, channels, height, width]. It overwrites its input."""
+
+    def __init__(self, weight: Tensor, bias: Tensor | None, padding: list[int], dilation: list[int]) -> None:
+        self._kernel, self._dtype = onednn.Conv(weight, bias, padding, dilation), cpu_float_type()
+
+    def __call__(self, hidden: Tensor, floor: float | None = None) -> Tensor:
+        """`floor` is a bound below the input, if one is known."""
+        flat = hidden.movedim(1, -1)
+        low, high = floor or min(0, float(flat.amin())), max(1e-20, float(flat.amax()))
+        scale = (high - low) / 252  # with room for rounding, so nothing needs clamping
+        zero = 1 + round(-low / scale)
+        steps = torch.add(hidden.new_tensor(zero - 128), flat, alpha=1 / scale, out=flat)
+        return self._kernel(onednn.to_bytes(steps, clamp=False).movedim(-1, 1), self._dtype, scale, zero)

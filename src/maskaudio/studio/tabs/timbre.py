@@ -1,0 +1,78 @@
+"""Morphing between two of GANSynth's timbres, and exporting the result for a sampler."""
+
+import shutil
+import tempfile
+import weakref
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import gradio as gr
+import numpy as np
+
+from maskaudio.audio.io.source import new_sound
+from maskaudio.errors import check_number
+from maskaudio.pipelines import GANSynthPipeline
+from maskaudio.pipelines.output import AudioStream
+from maskaudio.studio.backend import Desk, chosen_seed, seeded
+from maskaudio.studio.tabs.notes import note_fields
+from maskaudio.studio.views import download, hint, view
+from maskaudio.studio.widgets import canvas, on
+from maskaudio.utils.prompts import file_stem
+
+_SWEEP_NOTES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Archive:
+    path: Path
+
+
+def timbre_tab(desk: Desk) -> None:
+    pipeline, sound, archive = desk.pipeline(GANSynthPipeline), gr.State(), gr.State()
+    gr.HTML(hint("Every number is another timbre of the instrument. Choose two, and slide between them."))
+    with gr.Row():
+        pitch, instrument = note_fields(pipeline)
+        ends = [gr.Number(n, label=f"Timbre {name}", min_width=100) for n, name in ((1, "A"), (2, "B"))]
+    share = gr.Slider(0, 100, 50, step=1, label="From A to B (%)")
+    with gr.Row():
+        play = gr.Button("Play this timbre", variant="primary")
+        sweep, export = gr.Button("Sweep from A to B"), gr.Button("Make an SFZ instrument")
+    link, plot = gr.HTML(), canvas(elem_id="timbre-canvas")
+
+    def arc(first: Any, second: Any, steps: int) -> Any:
+        latents = [
+            pipeline(pipeline.pitches[0], generator=seeded(chosen_seed(seed))).latents[0]
+            for seed in (first, second)
+        ]
+        return pipeline.interpolate(*latents, steps)
+
+    def latent(first: Any, second: Any, share: Any) -> Any:
+        return arc(first, second, 101)[round(check_number("the share", share, 0, 100))]
+
+    def keep(pitch: str, instrument: str, latents: Any, caption: str) -> list[Any]:
+        output = pipeline(pitch, instrument, latents=latents)
+        samples = np.concatenate(list(output.audios), axis=1)
+        like = new_sound(output.sampling_rate)
+        name = file_stem(f"{instrument} {pitch.replace('#', 's')}")
+        stream = AudioStream(iter([samples]), like, samples.shape[1])
+        kept = desk.keep(stream, f"{name}.wav", f"{instrument} {pitch}, {caption}")
+        return [kept, view(kept)]
+
+    def one(pitch: str, instrument: str, first: Any, second: Any, share: Any) -> list[Any]:
+        return keep(pitch, instrument, latent(first, second, share), f"{share:g}% of the way from A to B")
+
+    def several(pitch: str, instrument: str, first: Any, second: Any) -> list[Any]:
+        return keep(pitch, instrument, arc(first, second, _SWEEP_NOTES), f"{_SWEEP_NOTES} notes from A to B")
+
+    def instrument_file(instrument: str, first: Any, second: Any, share: Any) -> list[Any]:
+        name = file_stem(instrument)
+        with tempfile.TemporaryDirectory() as folder:
+            pipeline.export_sfz(Path(folder, f"{name}.sfz"), instrument, latents=latent(first, second, share))
+            kept = _Archive(Path(shutil.make_archive(str(desk.new_folder() / name), "zip", folder)))
+        weakref.finalize(kept, shutil.rmtree, kept.path.parent, ignore_errors=True)
+        return [kept, download(kept.path, f"Download {kept.path.name}: {len(pipeline.pitches)} notes")]
+
+    on([play.click, share.release], one, [pitch, instrument, *ends, share], [sound, plot], api_name="timbre")
+    on(sweep.click, several, [pitch, instrument, *ends], [sound, plot])
+    on(export.click, instrument_file, [instrument, *ends, share], [archive, link], api_name="sfz")

@@ -1,0 +1,55 @@
+"""DAG and DiffWave."""
+
+from pathlib import Path
+from typing import Any
+
+import gradio as gr
+
+from maskaudio.audio.io.read import open_upload
+from maskaudio.errors import check_number
+from maskaudio.pipelines import DAGPipeline, DiffWavePipeline
+from maskaudio.studio.backend import MAX_NEW_SECONDS, Desk, chosen_seed, seeded
+from maskaudio.studio.tabs.edit import EditTab
+from maskaudio.studio.views import hint, view
+from maskaudio.studio.widgets import canvas, on, seconds_field, seed_field, upload_field
+from maskaudio.utils.prompts import file_stem
+
+
+def waveform_tab(desk: Desk, editor: EditTab) -> None:
+    dag, diffwave, sounds = desk.pipeline(DAGPipeline), desk.pipeline(DiffWavePipeline), gr.State(())
+    gr.HTML(hint("Two diffusion models that draw the waveform itself. They are slower, and rougher."))
+    with gr.Row():
+        seconds, seed = seconds_field(3), seed_field()
+    with gr.Row(elem_classes="ma-tools"):
+        with gr.Column(variant="panel"):
+            label = gr.Dropdown(dag.labels, label=f"DAG: a sound at {dag.sampling_rate / 1000:g} kHz")
+            with gr.Accordion("Follow the shape of a recording", open=False):
+                guide = upload_field("The result takes its length")
+            make_dag = gr.Button("Generate with DAG", variant="primary")
+        with gr.Column(variant="panel"):
+            gr.HTML(
+                hint(
+                    "DiffWave takes no prompt; its starter plays piano. It can also continue a sound in Edit."
+                )
+            )
+            make_diffwave = gr.Button("Generate with DiffWave", variant="primary")
+    plot, send = canvas(elem_id="waveform-canvas"), gr.Button("Edit this sound", visible=False)
+    editor.receives(send, sounds)
+
+    def make(pipeline: Any, name: str, seconds: Any, seed: Any, **arguments: Any) -> list[Any]:
+        seed = chosen_seed(seed)
+        if "audio" not in arguments:
+            arguments["duration"] = check_number("the length", seconds, 0, MAX_NEW_SECONDS)
+        stream = pipeline.stream(generator=seeded(seed), **arguments)
+        sound = desk.keep(stream, f"{file_stem(name)}-{seed}.wav", f"{name}, seed {seed}")
+        return [(sound,), view(sound), gr.update(visible=True)]
+
+    def with_dag(label: str | None, guide: str | None, seconds: Any, seed: Any) -> list[Any]:
+        transfer = {"audio": open_upload(Path(guide), MAX_NEW_SECONDS)} if guide else {}
+        return make(dag, label or "DAG", seconds, seed, label=label, **transfer)
+
+    def with_diffwave(seconds: Any, seed: Any) -> list[Any]:
+        return make(diffwave, "DiffWave", seconds, seed)
+
+    on(make_dag.click, with_dag, [label, guide, seconds, seed], [sounds, plot, send], api_name="dag")
+    on(make_diffwave.click, with_diffwave, [seconds, seed], [sounds, plot, send], api_name="diffwave")

@@ -1,0 +1,44 @@
+"""Training DAG, whose labels come from its data."""
+
+import copy
+from typing import Any, ClassVar
+
+import torch
+
+from maskaudio.errors import InputError
+from maskaudio.pipelines import AudioOutput, DAGPipeline
+from maskaudio.training.dag.objective import ScoreObjective
+from maskaudio.training.datasets import labels_in
+from maskaudio.training.waveform_base import WaveformSystem
+
+_MOST_LABELS = 1000
+
+
+class DAGSystem(WaveformSystem):
+    pipeline_class = DAGPipeline
+    objectives: ClassVar = {"score": ScoreObjective}
+
+    def starting_point(self, data: Any) -> Any:
+        pipeline = super().starting_point(data)
+        if not self.recipe.preset:
+            return pipeline
+        config = copy.deepcopy(pipeline.network.config)
+        config.labels = labels_in(self.recipe, data, self.folder)
+        if len(config.labels) > _MOST_LABELS:
+            raise InputError(
+                f"the data has {len(config.labels):,} labels, but DAG learns classes and not captions; "
+                "put each class in a folder, or give a label column"
+            )
+        return DAGPipeline.from_pipe(pipeline, network=type(pipeline.network)(config).eval())
+
+    def open_data(self, data: Any, validation: Any, pipeline: Any) -> tuple[Any, Any]:
+        sources = super().open_data(data, validation, pipeline)
+        for label in [label for source in sources if source for label in source.wordings if label]:
+            try:
+                pipeline.network.config.label_index(label)
+            except InputError as error:
+                raise InputError(f"{error}; start from a preset to change a model's labels") from error
+        return sources
+
+    def samples(self, pipeline: Any, data: Any) -> AudioOutput:
+        return pipeline(pipeline.labels[:4] or None, duration=2, generator=torch.Generator().manual_seed(0))

@@ -1,0 +1,78 @@
+"""A run's data, whatever form it comes in, as clips for training and for validation."""
+
+import dataclasses
+import os
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from maskaudio.audio.io.read import find_audio_files
+from maskaudio.data.clips import ClipSource
+from maskaudio.data.folder import Entry, label_from_path, list_entries
+from maskaudio.data.hf_datasets import dataset_entries
+from maskaudio.errors import InputError
+from maskaudio.training.checkpointing import read_header
+from maskaudio.training.recipe import Recipe
+from maskaudio.utils.prompts import label_key
+
+Item = TypeVar("Item", bound=Entry)
+
+
+def _entries(recipe: Recipe, data: Any, store: Path, skipped: list[str]) -> list[Entry]:
+    if not isinstance(data, str | os.PathLike):
+        entries = dataset_entries(data, store, skipped)
+    else:
+        entries = list_entries(Path(data), skipped, without=store.parent.parent)
+    if recipe.labels == "none":
+        return [dataclasses.replace(entry, label="", caption="") for entry in entries]
+    if recipe.labels == "named" and isinstance(data, str | os.PathLike):
+        name = label_key(Path(data).resolve().name)  # for files that are only numbered
+        return [e if any(map(str.isalpha, e.label)) else dataclasses.replace(e, label=name) for e in entries]
+    return entries
+
+
+def labels_in(recipe: Recipe, data: Any, folder: Path) -> list[str]:
+    return sorted({entry.label for entry in _entries(recipe, data, folder / "stream", [])} - {""})
+
+
+def hold_out(entries: Sequence[Item], share: float) -> tuple[list[Item], list[Item]]:
+    """Split whole recordings, by their names. A label's last recording stays in training."""
+    left: dict[str, int] = {}
+    for entry in entries:
+        left[entry.label] = left.get(entry.label, 0) + 1
+    own_labels = len(left) > len(entries) / 2  # as when each caption is its own label
+    wanted, held = max(1, round(share * len(entries))) if share else 0, set[Item]()
+    for entry in sorted(
+        entries, key=lambda entry: zlib.crc32(ascii((entry.path.name, entry.label)).encode())
+    ):
+        if len(held) < min(wanted, len(entries) - 1) and (own_labels or left[entry.label] > 1):
+            left[entry.label] -= 1
+            held.add(entry)
+    if wanted and not held:
+        raise InputError("the data has too few recordings to hold any out for validation")
+    return [entry for entry in entries if entry not in held], [entry for entry in entries if entry in held]
+
+
+def open_clips(
+    recipe: Recipe, data: Any, validation: Any, rate: int, folder: Path
+) -> tuple[ClipSource, ClipSource | None]:
+    def source(entries: list[Entry], skipped: Sequence[str]) -> ClipSource:
+        settings = {"balanced": recipe.balanced, "survey": folder / "survey.jsonl", "skipped": skipped}
+        return ClipSource(entries, rate, recipe.augmentation, recipe.captions, **settings)  # type: ignore[arg-type]
+
+    skipped, held_skipped = list[str](), list[str]()
+    entries, held = _entries(recipe, data, folder / "stream", skipped), list[Entry]()
+    if validation is None:
+        entries, held = hold_out(entries, recipe.validation_share)
+    else:
+        held = _entries(recipe, validation, folder / "validation-stream", held_skipped)
+    clips = source(entries, skipped)
+    begun_on = {read_header(path)["settings"]["data"] for path in folder.glob("*.safetensors")}
+    if begun_on - {clips.checksum} and isinstance(data, str | os.PathLike):
+        # A run that began under format 1 knew no sidecars or nested metadata, and goes on without them.
+        plain = source(
+            [Entry(path, label_from_path(path, Path(data))) for path in find_audio_files(Path(data))], []
+        )
+        clips = plain if begun_on == {plain.checksum} else clips
+    return clips, source(held, held_skipped) if held else None

@@ -1,0 +1,1 @@
+"""Training and fine-tuning SpecMaskGIT, with one objective for each network."""

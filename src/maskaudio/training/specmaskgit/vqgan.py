@@ -1,0 +1,57 @@
+"""SpecVQGAN's reconstruction, quantiser and hinge losses, without LPAPS, as in the paper."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from maskaudio.models import PatchDiscriminator, PatchDiscriminatorConfig, SpecVQGAN
+from maskaudio.training.objective import Losses, frozen
+from maskaudio.training.specmaskgit.base import Batch, MelObjective
+
+
+@dataclass(frozen=True)
+class VQGANOptions:
+    adversarial_start: int = 30_000  # steps of plain reconstruction first
+    adversarial_weight: float = 0.8
+    discriminator_channels: int = 64
+    decoder_only: bool = False  # codes then keep their meaning, so a trained transformer still fits
+
+
+class VQGANObjective(MelObjective):
+    component = "tokenizer"
+    network_class = SpecVQGAN
+    options_class = VQGANOptions
+
+    def __init__(self, pipeline: Any, clips: Any, options: VQGANOptions) -> None:
+        super().__init__(pipeline, clips, options)
+        channels = [options.discriminator_channels * 2**level for level in range(4)]
+        self.discriminator = PatchDiscriminator(PatchDiscriminatorConfig(channels=channels))
+        self.networks["discriminator"] = self.discriminator
+        if options.decoder_only:
+            for part in (
+                pipeline.tokenizer.encoder,
+                pipeline.tokenizer.quant_conv,
+                pipeline.tokenizer.quantize,
+            ):
+                part.requires_grad_(False)
+
+    def validation_loss(self, batch: Batch) -> Tensor:
+        return F.l1_loss(self.networks["tokenizer"](batch.mel)[0], batch.mel)
+
+    def losses(self, batch: Batch, step: int) -> Losses:
+        reconstruction, loss = self.networks["tokenizer"](batch.mel)
+        target = batch.mel.clone()
+        if batch.old.any():
+            with torch.no_grad():
+                target[batch.old] = self.teacher.tokenizer(batch.mel[batch.old])[0]
+        loss = loss + F.l1_loss(reconstruction, target)
+        if step < self.options.adversarial_start:
+            yield "tokenizer", loss
+            return
+        verdict = frozen(self.discriminator, reconstruction)
+        yield "tokenizer", loss - self.options.adversarial_weight * verdict.mean()
+        real, fake = (self.networks["discriminator"](mel) for mel in (batch.mel, reconstruction.detach()))
+        yield "discriminator", (F.relu(1 - real).mean() + F.relu(1 + fake).mean()) / 2

@@ -1,0 +1,82 @@
+"""What training DAG and DiffWave shares: clips of waveforms, and a weighted denoising loss."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from maskaudio.data.sampler import Draw
+from maskaudio.errors import InputError, check_choice, check_number
+from maskaudio.training.datasets import open_clips
+from maskaudio.training.objective import Objective
+from maskaudio.training.recipe import Stage
+from maskaudio.training.task import System
+
+
+@dataclass(frozen=True)
+class DenoisingOptions:
+    """Neither weighting moves the squared loss's optimum. They say where a small network must be right."""
+
+    seconds: float = 2.0  # of each clip
+    loss: str = "l2"
+    knee_sigma: float = 0.0  # if above 0, a clip with more noise than this counts in proportion to it
+    knee_hz: float = 0.0  # if above 0, a frequency above this counts in inverse proportion to it
+
+    def __post_init__(self) -> None:
+        check_number("seconds", self.seconds, 0.01, 600)
+        check_choice("loss", self.loss, ("l1", "l2"))
+        for name in ("knee_sigma", "knee_hz"):
+            check_number(name, getattr(self, name))
+        if self.knee_hz and self.loss == "l1":
+            raise InputError("knee_hz weights a spectrum's power, so it needs the l2 loss")
+
+
+@dataclass(frozen=True)
+class Batch:
+    samples: Tensor  # [batch, samples]
+    labels: list[str]
+    times: Tensor  # [batch], from 0 to 1, spread evenly over the step's clips
+
+
+def weighted_loss(error: Tensor, sigma: Tensor, options: DenoisingOptions, rate: int) -> Tensor:
+    """The mean over [batch, samples]. `sigma` is each clip's noise, as a share of full scale."""
+    if options.knee_hz:
+        weights = 1 / (torch.fft.rfftfreq(error.shape[1], 1 / rate, device=error.device) + options.knee_hz)
+        power = torch.view_as_real(torch.fft.rfft(error, norm="ortho")).square()
+        losses = (power * (weights / weights.sum())[:, None]).sum((1, 2))
+    else:
+        losses = (error.abs() if options.loss == "l1" else error.square()).mean(1)
+    if options.knee_sigma:
+        losses = losses * (1 + (sigma / options.knee_sigma).square()).sqrt()
+    return losses.mean()
+
+
+class DenoisingObjective(Objective):
+    component = "network"
+
+    @classmethod
+    def check(cls, pipeline: Any, stage: Stage, where: str) -> None:
+        super().check(pipeline, stage, where)
+        if stage.frames is not None:
+            raise InputError(f"{where} has no frames; set seconds among its options")
+
+    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Batch:
+        length, device = round(self.options.seconds * clips.rate), self.pipeline.network.device
+        samples, labels, _ = zip(
+            *(clips.clip_at(at, draw.seed, length) for at in draw.positions), strict=True
+        )
+        rng = np.random.default_rng(draw.torch_seed(shared=True))
+        times = ((rng.permutation(draw.total) + rng.random(draw.total)) / draw.total)[draw.rows]
+        clean = torch.from_numpy(np.stack(samples)).clamp_(-1, 1).to(device)
+        return Batch(clean, list(labels), torch.from_numpy(times).float().to(device))
+
+
+class WaveformSystem(System):
+    def starting_point(self, data: Any) -> Any:
+        self.refuse_specmaskgit_settings("lora_rank")
+        return super().starting_point(data)
+
+    def open_data(self, data: Any, validation: Any, pipeline: Any) -> tuple[Any, Any]:
+        return open_clips(self.recipe, data, validation, pipeline.sampling_rate, self.folder)

@@ -1,0 +1,1 @@
+"""Small helpers that every layer may use: files, limits, pitches and prompts."""

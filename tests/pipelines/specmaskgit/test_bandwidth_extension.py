@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+import soundfile
+import soxr
+from signals import band_db, cut, db, noise, pitch, seeded, tone
+
+from maskaudio import InputError, MaskAudioWarning
+
+
+@pytest.mark.parametrize(
+    ("rate", "cutoff", "given", "new_rate"),
+    [
+        (8000, 3400, None, 22_050),
+        (8000, None, 4000, 22_050),
+        (16_000, 2000, None, 22_050),
+        (48_000, 5000, 5000, 48_000),
+    ],
+)
+def test_the_low_band_is_kept_and_the_band_above_is_added(extend, rate, cutoff, given, new_rate):
+    narrow, edge = noise(7, rate, below=cutoff), cutoff or 3800
+    out = extend(narrow, sampling_rate=rate, cutoff_hz=given, generator=seeded())
+    wide = out.audios[0, 0]
+    assert (out.sampling_rate, len(wide)) == (new_rate, 7 * new_rate)
+    assert band_db(wide - soxr.resample(narrow, rate, new_rate, "VHQ"), new_rate, 0, edge - 200) < -80
+    density = band_db(wide, new_rate, 500, 1000)
+    assert band_db(wide, new_rate, edge - 100, edge + 400) == pytest.approx(density, abs=5)
+    for second in range(7):
+        assert -30 < band_db(cut(wide, new_rate, second, second + 1), new_rate, 6500, 7000) - density < 3
+
+
+def test_extension_brings_real_recordings_closer_to_their_originals(extend, esc10):
+    errors = []
+    for folder in sorted(path for path in (esc10 / "test").iterdir() if path.is_dir()):
+        samples, rate = soundfile.read(min(folder.glob("*.ogg")))
+        wide = extend(soxr.resample(samples, rate, 8000), sampling_rate=8000, generator=seeded()).audios[0, 0]
+        errors.append(abs(band_db(wide, 22_050, 4200, 7500) - band_db(samples, rate, 4200, 7500)))
+    assert np.median(errors) < 6
+
+
+def test_a_pause_stays_silent_and_opposite_channels_opposite(extend):
+    narrow = noise(3, 8000) * np.array([[1], [-1]])
+    cut(narrow, 8000, 1, 2)[:] = 0
+    wide = extend(narrow, sampling_rate=8000, generator=seeded()).audios[0]
+    np.testing.assert_allclose(wide[0], -wide[1], atol=1e-7)
+    assert db(cut(wide, 22_050, 1.2, 1.8)) < -85 < -50 < band_db(wide[0], 22_050, 4500, 7500)
+
+
+def test_an_extended_tone_is_the_same_tone(extend):
+    wide = extend(tone(2, 8000), sampling_rate=8000, generator=seeded()).audios[0, 0]
+    assert (len(wide), pitch(wide, 22_050)) == (44_100, 440) and db(wide) == pytest.approx(-9.03, abs=0.1)
+
+
+def test_without_keep_low_band_the_model_renders_it(extend):
+    narrow = noise(2, 22_050, below=3000)
+    wide = extend(narrow, sampling_rate=22_050, keep_low_band=False, generator=seeded()).audios[0, 0]
+    assert band_db(wide, 22_050, 0, 2500) == pytest.approx(band_db(narrow, 22_050, 0, 2500), abs=3)
+    assert abs(np.corrcoef(wide, narrow)[0, 1]) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("samples", "rate", "cutoff", "message"),
+    [
+        (np.zeros(8000, np.float32), 8000, None, "silent"),
+        (np.zeros(8000, np.float32), 8000, 3000, "silent"),
+        (noise(1, 44_100), 44_100, None, "band ends at 11000 Hz"),
+        (noise(1, 22_050), 22_050, None, "band ends at 11000 Hz"),
+        (noise(1, 44_100), 44_100, 22_050, "band ends at 11000 Hz"),
+    ],
+)
+def test_it_says_when_there_is_no_band_to_add(extend, samples, rate, cutoff, message):
+    with pytest.warns(MaskAudioWarning, match=f"{message}.*no band to add"):
+        out = extend(samples, sampling_rate=rate, cutoff_hz=cutoff)
+    assert out.sampling_rate == rate and np.array_equal(out.audios[0, 0], samples)
+
+
+@pytest.mark.parametrize(("cutoff", "message"), [(0, "0 Hz"), (4001, "ends at 4000 Hz"), (-1, "cutoff_hz")])
+def test_impossible_cutoffs(extend, cutoff, message):
+    with pytest.raises(InputError, match=message):
+        extend(noise(1, 8000), sampling_rate=8000, cutoff_hz=cutoff)
+
+
+@pytest.mark.parametrize("length", [1, 255, 256, 257])
+def test_very_short_input(extend, carry_on, length):
+    samples = noise(1, 8000, 0.01)[:length]
+    wide = extend(samples, sampling_rate=8000, cutoff_hz=3000, num_inference_steps=2).audios
+    longer = carry_on(samples, sampling_rate=8000, duration=0.5, num_inference_steps=2).audios
+    assert (wide.shape, longer.shape) == ((1, 1, round(length * 22_050 / 8000)), (1, 1, length + 4000))
+    assert np.abs(wide).max() < 0.1 and 0 < np.abs(longer).max() < 0.2
