@@ -18,8 +18,8 @@ from sklearn.ensemble import RandomForestClassifier
 from timing import in_turn
 
 from maskaudio import GANSynthPipeline, NoteInpaintingPipeline
-from maskaudio.audio.dsp.mel_if import IFSettings, analyse, invert, stft
-from maskaudio.audio.dsp.sinusoidal import resynthesise
+from maskaudio.audio.dsp.mel_if import IFSettings, analyze, invert, stft
+from maskaudio.audio.dsp.sinusoidal import resynthesize
 
 RATE, LENGTH = 16_000, 31_232
 Note = tuple[str, int, np.ndarray]
@@ -55,11 +55,11 @@ def round_trips(notes: list[np.ndarray]) -> None:
     print("round trips")
     paper, starter = IFSettings(), GANSynthPipeline.from_preset("starter").spectrogram_settings
     cases = {"linear": (IFSettings(scale="linear"), invert), "paper's mel": (paper, invert)}
-    cases |= {"starters' mel": (starter, invert), "starters' mel, locked": (starter, resynthesise)}
+    cases |= {"starters' mel": (starter, invert), "starters' mel, locked": (starter, resynthesize)}
     samples = torch.from_numpy(np.stack(notes))
     for name, (settings, inverse) in cases.items():
         before, after = (
-            stft(x, settings).abs() for x in (samples, inverse(analyse(samples, settings), settings))
+            stft(x, settings).abs() for x in (samples, inverse(analyze(samples, settings), settings))
         )
         print(f"{name}: {((after - before).norm(dim=(1, 2)) / before.norm(dim=(1, 2))).median():.2g}")
 

@@ -11,7 +11,7 @@ from quality_clips import write
 from score_clips import read
 
 from maskaudio import SpecMaskGITPipeline
-from maskaudio.audio.dsp.mel import mel_spectrogram, open_floor
+from maskaudio.audio.dsp.mel import denormalize_with_noise_gate, mel_spectrogram
 from maskaudio.audio.dsp.resample import fit_length, resample
 
 
@@ -37,7 +37,7 @@ def main() -> None:
             embeds = pipe.conditioner.embed_text([label.replace("_", " ")])
             mels["tokenizer-prompted"] = tokenizer.decode(codes, seeds, embeds=embeds)
         for stage, result in mels.items():
-            sound = pipe.vocoder(open_floor(result), seeds)[0].numpy()
+            sound = pipe.vocoder(denormalize_with_noise_gate(result), seeds)[0].numpy()
             write(args.output / stage / label / str(index), sound, settings.sampling_rate)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from sound_font import FONT, synthesise
+from sound_font import FONT, synthesize
 
 RATE = 16_000
 # Each family's programs, counted from 0. The last one is held out.
@@ -34,7 +34,7 @@ def render(font: Path, program: int, notes: list[tuple[int, int]], seconds: int)
     events = bytes([0, 0xC0, program])
     for pitch, velocity in notes:
         events += bytes([1, 0x90, pitch, velocity, 3 * seconds, 0x80, pitch, 0, seconds, 0xB0, 120, 0])
-    samples = synthesise(font, events, ticks_per_second=4, rate=RATE)
+    samples = synthesize(font, events, ticks_per_second=4, rate=RATE)
     slots = samples[: len(notes) * (RATE // 4 + seconds * RATE)].reshape(len(notes), -1)[:, RATE // 4 :]
     return slots * np.minimum(1, np.arange(seconds * RATE)[::-1] / (0.1 * RATE))
 

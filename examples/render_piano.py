@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from sound_font import FONT, synthesise
+from sound_font import FONT, synthesize
 
 RATE = 16_000
 LOW, HIGH = 43, 84
@@ -40,7 +40,7 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for first in range(0, args.pieces, 50):
         count = min(50, args.pieces - first)
-        samples = synthesise(args.font, melody(rng, 8 * count), TICKS, RATE)[: 8 * count * RATE]
+        samples = synthesize(args.font, melody(rng, 8 * count), TICKS, RATE)[: 8 * count * RATE]
         for number, piece in enumerate(samples.reshape(count, -1), start=first):
             soundfile.write(folder / f"{number:04}.flac", 0.9 * piece / np.abs(piece).max(), RATE, "PCM_24")
     print(f"{folder}: {args.pieces} pieces")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sound_font import FONT, synthesise
+from sound_font import FONT, synthesize
 
 RATE, SECONDS = 44_100, 10
 _TICKS, _SLOT = 100, 13  # in a second; seconds from one scene to the next, in which the reverb dies away
@@ -59,7 +59,7 @@ class Scene:
                 messages += [(min(time + length, SECONDS + 0.1), [0x80, key, 0])]
             timed += [(start + time, [status | channel, *rest]) for time, (status, *rest) in messages]
         events = _track([*timed, (count * _SLOT, [0xB0, 120, 0])])
-        samples = synthesise(FONT.with_stem(f"FluidR3_{self.font}"), events, _TICKS, RATE, reverb=True)
+        samples = synthesize(FONT.with_stem(f"FluidR3_{self.font}"), events, _TICKS, RATE, reverb=True)
         scenes = samples[: count * _SLOT * RATE].reshape(count, -1)[:, : SECONDS * RATE]
         return 0.9 * scenes / np.abs(scenes).max(1, keepdims=True)
 

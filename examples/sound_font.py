@@ -13,7 +13,7 @@ FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 _SYNTH_RATE = 48_000
 
 
-def synthesise(
+def synthesize(
     font: Path, events: bytes, ticks_per_second: int, rate: int, reverb: bool = False
 ) -> np.ndarray:
     """One track's MIDI events as mono samples."""

@@ -15,7 +15,7 @@ from signals import db, noise, pitch, tone
 
 from maskaudio import InputError, MaskAudioWarning
 from maskaudio.data import segments, token_cache
-from maskaudio.data.clips import Augmentation, ClipSource, Rehearsing
+from maskaudio.data.clips import Augmentation, ClipSource, ReplayDataset
 from maskaudio.data.folder import Entry, list_entries
 from maskaudio.data.hf_datasets import dataset_entries
 from maskaudio.data.sampler import shuffled
@@ -72,7 +72,7 @@ def test_unusable_files_are_skipped_and_listed(tmp_path):
     (tmp_path / "loop").symlink_to(tmp_path)
     with pytest.warns(MaskAudioWarning, match="skipped 5") as caught:
         source = clips(list_entries(tmp_path, skipped := []), skipped=skipped)
-    assert [take.entry.label for take in source.takes] == ["good"]
+    assert [segment.entry.label for segment in source.segments] == ["good"]
     assert all(name in str(caught[0].message) for name in ("._good", "broken", "empty", "cover", "nan.wav"))
 
 
@@ -92,10 +92,10 @@ def test_a_click_and_an_hour_are_both_used_in_bounded_memory(tmp_path, monkeypat
 
 
 def test_a_survey_spares_a_resume_the_decoding(tmp_path, data, monkeypatch):
-    first = clips(list_entries(data), survey=tmp_path / "survey")
+    first = clips(list_entries(data), manifest=tmp_path / "survey")
     monkeypatch.delattr(Entry, "open")
-    second = clips(list_entries(data), survey=tmp_path / "survey")
-    assert (second.takes, second.checksum, second.seconds) == (first.takes, first.checksum, 6)
+    second = clips(list_entries(data), manifest=tmp_path / "survey")
+    assert (second.segments, second.checksum, second.seconds) == (first.segments, first.checksum, 6)
 
 
 @given(st.integers(1, 50), st.integers(0, 9), st.integers(0, 99))
@@ -105,7 +105,7 @@ def test_an_epoch_has_everything_once(count, epoch, seed):
 
 def test_rehearsal_takes_its_share(data):
     old, new = (clips([entry]) for entry in list_entries(data))
-    labels = [Rehearsing(new, old, 0.25).clip_at(position, (0,), 99)[1] for position in range(40)]
+    labels = [ReplayDataset(new, old, 0.25).clip_at(position, (0,), 99)[1] for position in range(40)]
     assert Counter(labels) == {"rumble": 10, "whistle": 30}
 
 
@@ -129,7 +129,7 @@ def test_datasets_rows_are_decoded_without_torchcodec(tmp_path, streaming):
     entries = dataset_entries(rows.to_iterable_dataset() if streaming else rows, tmp_path / "store", [])
     with pytest.warns(MaskAudioWarning, match="row.2"):
         source = clips(entries)
-    drawn = [source.draw(8000, np.random.default_rng(0), take) for take in source.takes]
+    drawn = [source.draw(8000, np.random.default_rng(0), segment) for segment in source.segments]
     assert [(round(pitch(x, 8000), -1), *texts) for x, *texts in drawn] == [
         (300, "low", "a hum"),
         (900, "high tone", "high tone"),

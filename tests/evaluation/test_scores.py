@@ -49,9 +49,9 @@ def test_the_distance_equals_the_textbook_formula(seed, width):
 @given(st.integers(0, 999), st.integers(2, 5))
 def test_the_distance_is_exact_with_fewer_rows_than_columns(seed, rows):
     a = np.random.default_rng(seed).normal(size=(rows, 64))
-    centred = a - a.mean(0)
+    centered = a - a.mean(0)
     assert frechet_distance(a, a + 0.5) == pytest.approx(64 * 0.25, abs=1e-8)
-    assert frechet_distance(centred, 3 * centred) == pytest.approx(4 * centred.var(0, ddof=1).sum())
+    assert frechet_distance(centered, 3 * centered) == pytest.approx(4 * centered.var(0, ddof=1).sum())
     assert frechet_distance(np.ones((rows, 64)), np.ones((2, 64))) == 0
 
 

@@ -16,7 +16,7 @@ needs_int8 = pytest.mark.skipif(best_precision(CPU) != "int8", reason="this CPU 
 
 
 @pytest.fixture(autouse=True)
-def quantise_small_layers(monkeypatch):
+def quantize_small_layers(monkeypatch):
     monkeypatch.setattr(dynamic, "MIN_WEIGHTS", 0)
 
 

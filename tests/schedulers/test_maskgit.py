@@ -6,7 +6,7 @@ from signals import seeded
 
 from maskaudio import InputError
 from maskaudio.schedulers import MaskGITScheduler
-from maskaudio.schedulers.maskgit import draw, gumbel
+from maskaudio.schedulers.maskgit import gumbel, sample_categorical
 
 
 def masked_counts(masked, steps):
@@ -41,7 +41,9 @@ def test_the_mask_only_shrinks_and_ends_empty(count, steps):
 
 def test_draws_follow_the_softmax():
     probabilities = torch.tensor([0.0, 0.1, 0.6, 0.3])
-    codes, log_p = draw(probabilities.log().expand(20_000, 4), torch.rand(20_000, generator=seeded()))
+    codes, log_p = sample_categorical(
+        probabilities.log().expand(20_000, 4), torch.rand(20_000, generator=seeded())
+    )
     torch.testing.assert_close(codes.bincount() / 20_000, probabilities, atol=0.01, rtol=0)
     torch.testing.assert_close(log_p.exp(), probabilities[codes])
 
@@ -50,7 +52,9 @@ def test_draws_follow_the_softmax():
 def test_a_draw_is_the_inverse_of_the_cumulative_distribution(size):
     logits = 3 * torch.randn(500, size, generator=seeded(), dtype=torch.float64)
     uniform = torch.rand(500, generator=seeded(1), dtype=torch.float64)
-    assert torch.equal(draw(logits, uniform)[0], (logits.softmax(-1).cumsum(-1) <= uniform[:, None]).sum(-1))
+    assert torch.equal(
+        sample_categorical(logits, uniform)[0], (logits.softmax(-1).cumsum(-1) <= uniform[:, None]).sum(-1)
+    )
 
 
 def test_gumbel_noise_has_eulers_constant_as_its_mean():

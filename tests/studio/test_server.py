@@ -21,7 +21,7 @@ from signals import noise, seeded
 from maskaudio import DAGPipeline, InputError
 from maskaudio.audio.io.read import open_upload
 from maskaudio.cli import main
-from maskaudio.studio.backend import Desk
+from maskaudio.studio.backend import StudioBackend
 from maskaudio.studio.history import MAX_VERSIONS, History
 
 
@@ -102,9 +102,9 @@ def test_an_upload_may_be_m4a_but_not_a_playlist(tmp_path):
 
 def test_a_model_replaces_its_kinds_starter_and_forgotten_sounds_are_deleted(tmp_path):
     DAGPipeline.from_preset("tiny").save_pretrained(tmp_path / "mine")
-    desk = Desk(tmp_path, [tmp_path / "mine"], "cpu", "float32")
-    assert desk.pipeline(DAGPipeline).labels == ["rumble", "whistle"]
-    sound = desk.keep(desk.pipeline(DAGPipeline).stream(duration=0.01), "short.wav", "")
+    backend = StudioBackend(tmp_path, [tmp_path / "mine"], "cpu", "float32")
+    assert backend.pipeline(DAGPipeline).labels == ["rumble", "whistle"]
+    sound = backend.save_result(backend.pipeline(DAGPipeline).stream(duration=0.01), "short.wav", "")
     assert soundfile.info(path := sound.path).frames == 80
     del sound
     gc.collect()

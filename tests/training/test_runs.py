@@ -25,7 +25,7 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 
 from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline, train
 from maskaudio.training.recipe import BUNDLED, Recipe, Stage, load_recipe
-from maskaudio.training.trainer import StageRun
+from maskaudio.training.trainer import Trainer
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -158,7 +158,7 @@ def test_a_run_from_format_1_resumes(data, tmp_path):
 
 def test_early_stopping_keeps_the_best_weights(data, small_starter, tmp_path, monkeypatch):
     losses = iter([3, 1, 2, 1.5, 3, 1])
-    monkeypatch.setattr(StageRun, "_validation_loss", lambda *_: next(losses))
+    monkeypatch.setattr(Trainer, "_validation_loss", lambda *_: next(losses))
     recipe = transformer_recipe(small_starter, 99, validate_every=2, patience=2)
     assert not train(recipe, data, tmp_path / "run", max_steps=7, validation=data)
     assert (

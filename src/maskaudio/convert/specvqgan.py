@@ -6,7 +6,7 @@ from pathlib import Path
 from maskaudio import models
 from maskaudio.audio.dsp.mel import MelSettings
 from maskaudio.errors import InputError, check_choice
-from maskaudio.runtime.state_dict import fill, read_weights
+from maskaudio.runtime.state_dict import load_state_dict_strict, read_weights
 from maskaudio.utils.files import read_json
 
 _PUBLISHED_MEL = {"fmin": 125, "fmax": 7600}
@@ -32,4 +32,4 @@ def convert_specvqgan(checkpoint: Path, config: Path | None) -> models.SpecVQGAN
         "codebook_dim": weights["quantize.embedding.weight"].shape[1],
     }
     settings = models.SpecVQGANConfig.checked(str(config), **shape | _PUBLISHED_MEL | mel)
-    return fill(models.SpecVQGAN(settings), weights, checkpoint)
+    return load_state_dict_strict(models.SpecVQGAN(settings), weights, checkpoint)

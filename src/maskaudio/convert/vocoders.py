@@ -6,7 +6,7 @@ from typing import Any
 
 from maskaudio import models
 from maskaudio.errors import InputError
-from maskaudio.runtime.state_dict import fill, fold_weight_norm, read_weights
+from maskaudio.runtime.state_dict import fold_weight_norm, load_state_dict_strict, read_weights
 from maskaudio.utils.files import read_json
 
 _SAME = ("sampling_rate", "n_fft", "num_mels", "fmin", "upsample_initial_channel", "upsample_rates")
@@ -42,7 +42,7 @@ def convert_hifigan(checkpoint: Path, config: Path | None) -> models.HifiGanVoco
     vocoder = models.HifiGanVocoder(models.HifiGanConfig.checked(where, **settings))
     renamed = {"generator." + re.sub(r"^ups\.", "upsampler.", key): value for key, value in weights.items()}
     unused = {f"generator.{name}": value for name, value in vocoder.generator.named_buffers()}
-    return fill(vocoder, renamed | unused, checkpoint)
+    return load_state_dict_strict(vocoder, renamed | unused, checkpoint)
 
 
 def convert_bigvgan(checkpoint: Path, config: Path | None) -> models.BigVGANVocoder:
@@ -51,6 +51,6 @@ def convert_bigvgan(checkpoint: Path, config: Path | None) -> models.BigVGANVoco
         checkpoint, config, ("activation", "snake_logscale", "use_tanh_at_final", "use_bias_at_final")
     )
     vocoder = models.BigVGANVocoder(models.BigVGANConfig.checked(where, **settings))
-    return fill(
+    return load_state_dict_strict(
         vocoder, {key: value for key, value in weights.items() if not key.endswith(".filter")}, checkpoint
     )

@@ -12,8 +12,8 @@ import numpy as np
 from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.data.folder import Entry, report_skipped
 from maskaudio.data.sampler import Seed, item_rng, shuffled
-from maskaudio.data.segments import Take, Takes
-from maskaudio.data.tiling import lay_end_to_end, longest_pause
+from maskaudio.data.segments import Segment, SegmentDataset
+from maskaudio.data.tiling import longest_pause, tile_with_gaps
 from maskaudio.errors import InputError, check_number
 from maskaudio.utils.prompts import label_key
 
@@ -49,21 +49,21 @@ class ClipSource:
         captions: Mapping[str, list[str]],
         *,
         balanced: bool = False,
-        survey: Path | None = None,
+        manifest: Path | None = None,
         skipped: Sequence[str] = (),
     ) -> None:
         self.rate, self.augmentation, self.balanced = rate, augmentation, balanced
-        store = Takes(entries, rate, survey)
-        self.takes, self.checksum, self.seconds = store.all, store.checksum, store.seconds
+        store = SegmentDataset(entries, rate, manifest)
+        self.segments, self.checksum, self.seconds = store.all, store.checksum, store.seconds
         self.skipped, self._load = [*store.skipped, *skipped], store.load
         report_skipped(self.skipped)
-        if not self.takes:
+        if not self.segments:
             raise InputError("every recording in the data is silent or unreadable")
-        self._by_label: dict[str, list[Take]] = defaultdict(list)
-        recordings: dict[str, dict[Entry, list[Take]]] = defaultdict(lambda: defaultdict(list))
-        for take in self.takes:
-            self._by_label[take.entry.label].append(take)
-            recordings[take.entry.label][take.entry].append(take)
+        self._by_label: dict[str, list[Segment]] = defaultdict(list)
+        recordings: dict[str, dict[Entry, list[Segment]]] = defaultdict(lambda: defaultdict(list))
+        for segment in self.segments:
+            self._by_label[segment.entry.label].append(segment)
+            recordings[segment.entry.label][segment.entry].append(segment)
         self._tree = [list(of_label.values()) for of_label in recordings.values()]
         self.recordings = sum(map(len, self._tree))
         wordings = {label_key(label): texts for label, texts in captions.items()}
@@ -72,15 +72,17 @@ class ClipSource:
     def known_sounds(self) -> dict[str, list[str]]:
         """Each label with every other text that training pairs with it."""
         return {
-            label: sorted({*texts, *(take.entry.caption for take in self._by_label[label])} - {label, ""})
+            label: sorted(
+                {*texts, *(segment.entry.caption for segment in self._by_label[label])} - {label, ""}
+            )
             for label, texts in self.wordings.items()
             if label
         }
 
-    def take_at(self, position: int, seed: Seed) -> Take:
+    def segment_at(self, position: int, seed: Seed) -> Segment:
         """An epoch has each take once. When `balanced`, labels take turns, and so do their recordings."""
         if not self.balanced:
-            return self.takes[shuffled(position, len(self.takes), seed)]
+            return self.segments[shuffled(position, len(self.segments), seed)]
         choices: Any = self._tree
         for _ in range(3):
             index = shuffled(position, len(choices), seed)
@@ -88,46 +90,50 @@ class ClipSource:
         return choices
 
     def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
-        return self.draw(length, item_rng(position, seed), self.take_at(position, seed))
+        return self.draw(length, item_rng(position, seed), self.segment_at(position, seed))
 
-    def draw(self, length: int, rng: np.random.Generator, take: Take | None = None) -> Clip:
-        take = take or self.takes[rng.integers(len(self.takes))]
-        label, settings = take.entry.label, self.augmentation
-        samples = self._layer(take, length, rng)
+    def draw(self, length: int, rng: np.random.Generator, segment: Segment | None = None) -> Clip:
+        segment = segment or self.segments[rng.integers(len(self.segments))]
+        label, settings = segment.entry.label, self.augmentation
+        samples = self._layer(segment, length, rng)
         if rng.random() < settings.mix:
-            layer = self._layer(self._like(take, rng), length, rng)
+            layer = self._layer(self._like(segment, rng), length, rng)
             samples = 0.8 * samples + rng.uniform(0.2, 0.7) * layer
         tilt = rng.uniform(-settings.tilt, settings.tilt)
         samples[1:] += tilt * samples[:-1]
         gain = 10 ** (-rng.uniform(0, settings.gain_db) / 20) / math.hypot(1, tilt)
-        return samples * np.float32(gain), label, take.entry.caption or str(rng.choice(self.wordings[label]))
+        return (
+            samples * np.float32(gain),
+            label,
+            segment.entry.caption or str(rng.choice(self.wordings[label])),
+        )
 
-    def _like(self, take: Take, rng: np.random.Generator) -> Take:
-        others = self._by_label[take.entry.label]
+    def _like(self, segment: Segment, rng: np.random.Generator) -> Segment:
+        others = self._by_label[segment.entry.label]
         return others[rng.integers(len(others))]
 
-    def _layer(self, take: Take, length: int, rng: np.random.Generator) -> np.ndarray:
+    def _layer(self, segment: Segment, length: int, rng: np.random.Generator) -> np.ndarray:
         speed = math.exp(rng.uniform(-self.augmentation.speed, self.augmentation.speed))
-        tape = np.zeros(math.ceil(length * speed), np.float32)
+        buffer = np.zeros(math.ceil(length * speed), np.float32)
 
         def sounds() -> Iterator[tuple[np.ndarray, int]]:
             """The take over and over, though one that is followed by a pause may give way to its like."""
-            current = take
+            current = segment
             while True:
                 yield (sound := self._sound(current))
                 if sound[1] and rng.random() < 0.3 and self._sound(other := self._like(current, rng))[1]:
                     current = other
 
-        lay_end_to_end(tape, sounds(), self.rate, rng)
-        return fit_length(resample(tape, self.rate * speed, self.rate, "MQ"), length)
+        tile_with_gaps(buffer, sounds(), self.rate, rng)
+        return fit_length(resample(buffer, self.rate * speed, self.rate, "MQ"), length)
 
-    def _sound(self, take: Take) -> tuple[np.ndarray, int]:
-        samples, padding = self._load(take)
+    def _sound(self, segment: Segment) -> tuple[np.ndarray, int]:
+        samples, padding = self._load(segment)
         return samples, longest_pause(samples, padding, self.rate, self.augmentation.max_pause)
 
 
 @dataclass(frozen=True)
-class Rehearsing:
+class ReplayDataset:
     """New clips, and among them a `share` of old ones, which keep a model from forgetting."""
 
     new: ClipSource
@@ -156,7 +162,7 @@ class Rehearsing:
 
 
 def maybe_paired(
-    clips: ClipSource | Rehearsing, position: int, seed: Seed, length: int, share: float
+    clips: ClipSource | ReplayDataset, position: int, seed: Seed, length: int, share: float
 ) -> tuple[np.ndarray, str, str, str]:
     """A clip, and the caption of the other sound that a `share` of clips have mixed in."""
     samples, label, caption = clips.clip_at(position, seed, length)

@@ -10,7 +10,7 @@ from torch import Tensor
 from tqdm.auto import tqdm
 
 from maskaudio.audio.dsp.channels import to_mono
-from maskaudio.audio.dsp.mel_if import IFSettings, analyse
+from maskaudio.audio.dsp.mel_if import IFSettings, analyze
 from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.audio.io.source import Recording
 from maskaudio.data.folder import report_skipped
@@ -42,7 +42,7 @@ class NoteSource:
     def __init__(self, notes: Sequence[Note], settings: IFSettings, skipped: Sequence[str] = ()) -> None:
         self.settings, self.notes, self.skipped = settings, list[Note](), list(skipped)
         self._spectrogram = lru_cache(int(_CACHE_BYTES / (4 * settings.num_bands * settings.num_frames)))(
-            self._analyse
+            self._analyze
         )
         for note in tqdm(notes, "checking the data", unit="file", leave=False, delay=2):
             try:
@@ -64,10 +64,10 @@ class NoteSource:
     def known_sounds(self) -> dict[str, list[str]]:
         return {label: [] for label in self.wordings}
 
-    def _analyse(self, note: Note) -> Tensor:
+    def _analyze(self, note: Note) -> Tensor:
         samples = note_samples(note.open(), self.settings)
         samples *= level_for(note.velocity) / np.abs(samples).max()
-        return analyse(torch.from_numpy(samples).float()[None], self.settings)[0].half()
+        return analyze(torch.from_numpy(samples).float()[None], self.settings)[0].half()
 
     def at(self, positions: Sequence[int], seed: Seed) -> tuple[Tensor, list[Note]]:
         """Spectrograms [batch, 2, bands, frames], and their notes."""

@@ -20,7 +20,7 @@ def shuffled(position: int, count: int, seed: Seed) -> int:
 
 
 @dataclass(frozen=True)
-class Draw:
+class BatchIndices:
     """One process's part of one step's batch. An item is the same however the batch is divided."""
 
     seed: Seed

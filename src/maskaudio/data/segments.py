@@ -20,31 +20,31 @@ from maskaudio.audio.dsp.resample import resample
 from maskaudio.data.folder import Entry
 from maskaudio.errors import InputError
 
-_TAKE_SECONDS = 20  # longer recordings are cut into takes of at most this
+_SEGMENT_SECONDS = 20  # longer recordings are cut into takes of at most this
 _SILENCE = 1e-3  # of the peak
 _CACHE_BYTES = 400e6
 
 
 @dataclass(frozen=True)
-class Take:
+class Segment:
     entry: Entry
     start: int
     stop: int
 
 
-class Takes:
-    """Every audible take of the entries. `survey` remembers them, so that a resume need not decode all."""
+class SegmentDataset:
+    """Every audible take of the entries. `manifest` remembers them, so that a resume need not decode all."""
 
-    def __init__(self, entries: Sequence[Entry], rate: int, survey: Path | None = None) -> None:
+    def __init__(self, entries: Sequence[Entry], rate: int, manifest: Path | None = None) -> None:
         self.rate = rate
-        self.all: list[Take] = []
+        self.all: list[Segment] = []
         self.skipped: list[str] = []
         self.seconds = 0.0
         self.checksum = 0  # of the names and lengths, to notice a resume on other data
         self._open = lru_cache(maxsize=8)(lambda entry: entry.open())
-        self._cache: OrderedDict[Take, tuple[np.ndarray, int]] = OrderedDict()
+        self._cache: OrderedDict[Segment, tuple[np.ndarray, int]] = OrderedDict()
         self._cached_bytes = 0
-        known = _read_survey(survey)
+        known = _read_manifest(manifest)
         for entry in tqdm(entries, "checking the data", unit="file", leave=False, delay=2):
             try:
                 stamp = entry.stamp()
@@ -52,38 +52,40 @@ class Takes:
             except (InputError, OSError) as error:
                 self.skipped.append(str(error))
                 continue
-            if survey and stamp not in known:
-                with survey.open("a") as lines:
+            if manifest and stamp not in known:
+                with manifest.open("a") as lines:
                     lines.write(json.dumps([stamp, found]) + "\n")
             self._add(entry, *found)
 
     def _measure(self, entry: Entry) -> list[Any]:
         recording = self._open(entry)
-        cuts = np.linspace(0, recording.length, math.ceil(recording.seconds / _TAKE_SECONDS) + 1).astype(int)
-        audible = [span for span in pairwise(cuts.tolist()) if len(self.load(Take(entry, *span))[0])]
+        cuts = np.linspace(0, recording.length, math.ceil(recording.seconds / _SEGMENT_SECONDS) + 1).astype(
+            int
+        )
+        audible = [span for span in pairwise(cuts.tolist()) if len(self.load(Segment(entry, *span))[0])]
         return [recording.length, recording.rate, audible]
 
     def _add(self, entry: Entry, length: int, rate: int, spans: list[list[int]]) -> None:
         if not spans:
             self.skipped.append(f"{entry.path} is silent")
-        self.all += [Take(entry, *span) for span in spans]
+        self.all += [Segment(entry, *span) for span in spans]
         self.seconds += sum(stop - start for start, stop in spans) / rate
         summary = ascii((entry.path.name, entry.label, entry.caption, length))
         self.checksum = zlib.crc32(summary.encode(), self.checksum)
 
-    def load(self, take: Take) -> tuple[np.ndarray, int]:
+    def load(self, segment: Segment) -> tuple[np.ndarray, int]:
         """A take at full scale without its padding, and the length of that padding."""
-        if take not in self._cache:
-            self._cache[take] = self._read(take)
-            self._cached_bytes += self._cache[take][0].nbytes
+        if segment not in self._cache:
+            self._cache[segment] = self._read(segment)
+            self._cached_bytes += self._cache[segment][0].nbytes
             while self._cached_bytes > _CACHE_BYTES and len(self._cache) > 1:
                 self._cached_bytes -= self._cache.popitem(last=False)[1][0].nbytes
-        self._cache.move_to_end(take)
-        return self._cache[take]
+        self._cache.move_to_end(segment)
+        return self._cache[segment]
 
-    def _read(self, take: Take) -> tuple[np.ndarray, int]:
-        recording = self._open(take.entry)
-        samples = resample(to_mono(recording.read(take.start, take.stop)), recording.rate, self.rate)
+    def _read(self, segment: Segment) -> tuple[np.ndarray, int]:
+        recording = self._open(segment.entry)
+        samples = resample(to_mono(recording.read(segment.start, segment.stop)), recording.rate, self.rate)
         peak = np.abs(samples).max(initial=0)
         if peak < 1e-5:
             return np.zeros(0, np.float32), 0
@@ -91,7 +93,7 @@ class Takes:
         return (samples[first : last + 1] / peak).astype(np.float32), len(samples) - (last + 1 - first)
 
 
-def _read_survey(path: Path | None) -> dict[str, Any]:
+def _read_manifest(path: Path | None) -> dict[str, Any]:
     known = {}
     for line in path.read_text().splitlines() if path and path.exists() else []:
         with suppress(ValueError):  # a line that a kill cut short

@@ -19,28 +19,28 @@ def longest_pause(samples: np.ndarray, padding: int, rate: int, max_pause: float
     return limit if dies_away or len(samples) < rate // 2 else 0
 
 
-def lay_end_to_end(
-    tape: np.ndarray, sounds: Iterator[tuple[np.ndarray, int]], rate: int, rng: np.random.Generator
+def tile_with_gaps(
+    buffer: np.ndarray, sounds: Iterator[tuple[np.ndarray, int]], rate: int, rng: np.random.Generator
 ) -> None:
-    """Add sounds, each with its longest pause, to `tape` from a random start."""
+    """Add sounds, each with its longest pause, to `buffer` from a random start."""
     position = None
-    while position is None or position < len(tape):
+    while position is None or position < len(buffer):
         samples, pause = next(sounds)
         fade = 0 if pause else min(rate // 20, len(samples) // 4)
         step = len(samples) - fade + int(rng.uniform(0.1, 1) * pause)
         if position is None:
-            whole = pause and rng.random() < 0.5 and len(tape) > rate
+            whole = pause and rng.random() < 0.5 and len(buffer) > rate
             position = int(rng.uniform(0, 0.4) * rate) if whole else -int(rng.uniform(fade, step))
-        _add_faded(tape, samples, position, fade, rng.uniform(0.6, 1) if pause else 1.0)
+        _add_faded(buffer, samples, position, fade, rng.uniform(0.6, 1) if pause else 1.0)
         position += step
 
 
-def _add_faded(tape: np.ndarray, samples: np.ndarray, position: int, fade: int, gain: float) -> None:
-    first, last = max(0, -position), min(len(samples), len(tape) - position)
+def _add_faded(buffer: np.ndarray, samples: np.ndarray, position: int, fade: int, gain: float) -> None:
+    first, last = max(0, -position), min(len(samples), len(buffer) - position)
     if first >= last:
         return
     part = samples[first:last] * np.float32(gain)
     if fade:
         index = np.arange(first, last, dtype=np.float32)
         part *= np.sqrt(np.minimum(np.minimum(index + 1, len(samples) - index) / fade, 1))
-    tape[position + first : position + last] += part
+    buffer[position + first : position + last] += part

@@ -52,12 +52,12 @@ def fit_and_predict(
     with torch.random.fork_rng([]), torch.enable_grad():
         torch.default_generator.manual_seed(seed)
         network = build(x.shape[1], y.shape[1])
-        optimiser, best = torch.optim.AdamW(network.parameters(), 1e-3, fused=True), (np.inf, network)
+        optimizer, best = torch.optim.AdamW(network.parameters(), 1e-3, fused=True), (np.inf, network)
         for step in range(1, _STEPS + 1):
             rows = torch.randint(len(x), (_BATCH,))
-            optimiser.zero_grad()
+            optimizer.zero_grad()
             _loss(network.train()(x[rows]), y[rows], exclusive).backward()
-            optimiser.step()
+            optimizer.step()
             if (
                 step % _CHECK_EVERY == 0
                 and (loss := _loss(network.eval()(held_x), held_y, exclusive).item()) < best[0]

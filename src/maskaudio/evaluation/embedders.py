@@ -15,7 +15,7 @@ from maskaudio.errors import InputError, import_extra
 from maskaudio.evaluation.audioset_mel import at_audioset_rate, patches
 from maskaudio.models import ClapConditioner, Conditioner
 from maskaudio.runtime.precision import inference
-from maskaudio.runtime.state_dict import fill, read_weights
+from maskaudio.runtime.state_dict import load_state_dict_strict, read_weights
 from maskaudio.utils.files import PathLike
 
 Embedder = Callable[[np.ndarray, int], Any]
@@ -47,7 +47,7 @@ class VGGish(nn.Module):
             nn.Linear(4096, 128),
         ]
         self.embeddings = nn.Sequential(*dense, nn.ReLU() if final_relu else nn.Identity())
-        fill(self, state, Path(weights))
+        load_state_dict_strict(self, state, Path(weights))
 
     @torch.no_grad()
     def forward(self, samples: np.ndarray, rate: int) -> np.ndarray:

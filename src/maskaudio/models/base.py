@@ -2,9 +2,10 @@
 
 import dataclasses
 import difflib
+import functools
 import math
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import torch
 from huggingface_hub.errors import StrictDataclassError
@@ -18,6 +19,7 @@ from maskaudio.utils.files import check_format_version
 FORMAT_VERSION = 1
 MODELS: dict[str, Any] = {}  # by class name, which is all that a checkpoint records
 Model = TypeVar("Model", bound=Callable[..., Any])
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class NetworkConfig(PreTrainedConfig):
@@ -47,16 +49,23 @@ class NetworkConfig(PreTrainedConfig):
 
 
 class Network(PreTrainedModel):
-    derived: Any = None  # what `optimize` has made of the weights
+    _optimized: Any = None  # what `optimize` has made of the weights
 
-    def fused(self) -> Any:
+    def optimized_module(self) -> Any:
         """The network's faster form, if it has one and no gradient is wanted."""
-        if self.derived is None:
+        if self._optimized is None:
             return None
         if self.training or torch.is_grad_enabled():
-            self.derived.forget()  # a fused optimiser changes weights without a trace in their version
+            self._optimized.forget()  # a fused optimiser changes weights without a trace in their version
             return None
-        return self.derived.current(self)
+        return self._optimized.current(self)
+
+    fused = optimized_module  # its name in release 0.1.0
+
+    @property
+    def derived(self) -> Any:
+        """The name of `_optimized` in release 0.1.0."""
+        return self._optimized
 
     def _init_weights(self, module: nn.Module) -> None:
         """Scale by fan-in: transformers' fixed deviation of 0.02 does not suit convolutions."""
@@ -66,6 +75,20 @@ class Network(PreTrainedModel):
                 init.zeros_(module.bias)
         else:
             super()._init_weights(module)
+
+
+def keyword_aliases(**aliases: str) -> Callable[[Method], Method]:
+    """Let a method accept the former names of its arguments, given as `old="new"`."""
+
+    def decorate(method: Method) -> Method:
+        @functools.wraps(method)
+        def wrapper(*args: Any, **kwargs: Any) -> Any:
+            renamed = {new: kwargs.pop(old) for old, new in aliases.items() if old in kwargs}
+            return method(*args, **kwargs, **renamed)
+
+        return cast(Method, wrapper)
+
+    return decorate
 
 
 def register(model: Model) -> Model:

@@ -11,7 +11,7 @@ from torch import Tensor
 
 from maskaudio.audio.dsp.mel_if import IFSettings
 from maskaudio.audio.io.sfz import key_ranges, sample_paths, write_sfz
-from maskaudio.audio.io.source import new_sound
+from maskaudio.audio.io.source import generated_audio_format
 from maskaudio.errors import check_count
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
@@ -65,7 +65,7 @@ class NotePipeline(AudioPipeline):
         return samples * min(1, 0.99 / max(1e-9, np.abs(samples).max()))
 
     def _stream(self, samples: np.ndarray) -> AudioStream:
-        like = new_sound(self._sound.sampling_rate)
+        like = generated_audio_format(self._sound.sampling_rate)
         return AudioStream(iter([samples]), like, samples.shape[1])
 
     def _output(

@@ -48,9 +48,9 @@ def set_precision(
         dynamic.use_int8(network, precision == "int8" and build is None)
         if compile and isinstance(network, SpecMaskGITTransformer):
             build = cache.compiled_blocks
-        network.derived = None if precision == "float32" and build is None else cache.Derived(build)
+        network._optimized = None if precision == "float32" and build is None else cache.OptimizedCache(build)
         if build:
-            network.derived.current(network)
+            network._optimized.current(network)
         setattr(network, _ATTRIBUTE, precision)
 
 

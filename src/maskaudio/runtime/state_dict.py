@@ -23,7 +23,7 @@ Module = TypeVar("Module", bound=torch.nn.Module)
 _BOOKKEEPING = ("pytorch_lightning.", "lightning.", "argparse.")  # what trainers store beside the weights
 
 
-def under(prefix: str, tensors: Weights, separator: str = "/") -> Weights:
+def strip_prefix(prefix: str, tensors: Weights, separator: str = "/") -> Weights:
     start = prefix + separator
     return {key.removeprefix(start): value for key, value in tensors.items() if key.startswith(start)}
 
@@ -89,7 +89,7 @@ def read_weights(path: Path, key: str = "state_dict") -> Weights:
     return {str(name).removeprefix("module."): value for name, value in weights.items()}
 
 
-def fill(network: Module, weights: Weights, path: Path) -> Module:
+def load_state_dict_strict(network: Module, weights: Weights, path: Path) -> Module:
     """Load `weights`, which must be exactly the network's."""
     wanted, name = network.state_dict(), type(network).__name__
     for key in sorted(wanted.keys() | weights.keys()):

@@ -15,7 +15,7 @@ _FAST = {"num_inference_steps": 8, "guidance_interval": 4}
 _GROUP = 32
 
 
-def masked_after(initial: int, current: int, step: int, steps: int) -> int:
+def cosine_mask_count(initial: int, current: int, step: int, steps: int) -> int:
     """How many codes are masked after `step`, of `initial` at the start and `current` now."""
     if step == steps - 1 or current == 0:
         return 0
@@ -30,7 +30,7 @@ def _invert(weights: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
     return index, 1 - (cumulative.gather(1, index) - point) / weights.gather(1, index)
 
 
-def draw(logits: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
+def sample_categorical(logits: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
     """Sample each row of [n, codebook] by inverting its distribution. Returns codes and ln p.
 
     A running sum is slow, so this picks a group of codes first, and then a code within it.
@@ -83,9 +83,11 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         check_number("gumbel_temperature", gumbel_temperature)
         check_number("temperature", temperature, low=1e-3)
 
-    def hurried(self) -> "MaskGITScheduler":
+    def with_fast_config(self) -> "MaskGITScheduler":
         """The scheduler of `fast=True`."""
         return self.from_config(self.config, **self.config.fast or _FAST)
+
+    hurried = with_fast_config  # its name in release 0.1.0
 
     def guidance_at(self, scale: float, step: int, steps: int) -> float:
         """The weight t in `unconditional + t * (conditional - unconditional)`."""
@@ -117,8 +119,8 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         for item, (generator, part) in enumerate(zip(generators, parts, strict=True)):
             where, count = masked[item], len(part)
             uniform = torch.rand(2, count, generator=generator).to(logits.device)
-            drawn, log_p = draw(part.float() / self.config.temperature, uniform[0])
+            drawn, log_p = sample_categorical(part.float() / self.config.temperature, uniform[0])
             ranks = (log_p + noise_level * gumbel(uniform[1])).argsort(stable=True).argsort()
             codes[item][where] = drawn
-            still_masked[item][where] = ranks < masked_after(initial[item], count, step, steps)
+            still_masked[item][where] = ranks < cosine_mask_count(initial[item], count, step, steps)
         return codes, still_masked

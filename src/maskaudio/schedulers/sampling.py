@@ -4,16 +4,18 @@ import torch
 from torch import Tensor
 
 from maskaudio.errors import InputError
-from maskaudio.schedulers.maskgit import draw
+from maskaudio.schedulers.maskgit import sample_categorical
 
 
-def nucleus(logits: Tensor, top_p: float, uniform: Tensor) -> Tensor:
+def sample_top_p(logits: Tensor, top_p: float, uniform: Tensor) -> Tensor:
     """Draw each row of [n, codebook] from the likeliest codes that together reach `top_p`."""
     ordered, order = logits.float().sort(descending=True, stable=True)
     probabilities = ordered.softmax(-1)
     beyond = probabilities.cumsum(-1) - probabilities > top_p - 1e-6
     beyond[:, 0] = False
-    return order.gather(1, draw(ordered.masked_fill(beyond, -torch.inf), uniform)[0][:, None])[:, 0]
+    return order.gather(1, sample_categorical(ordered.masked_fill(beyond, -torch.inf), uniform)[0][:, None])[
+        :, 0
+    ]
 
 
 def slerp(start: Tensor, end: Tensor, steps: int) -> Tensor:

@@ -5,7 +5,7 @@ from typing import Any
 
 import gradio as gr
 
-from maskaudio.studio.backend import Desk
+from maskaudio.studio.backend import StudioBackend
 from maskaudio.studio.middleware import LocalBlocks
 from maskaudio.studio.tabs.edit import EditTab
 from maskaudio.studio.tabs.generate import generate_tab
@@ -17,7 +17,7 @@ _UPLOAD_LIFE = (600, 3600)  # how often to look, and the age at which an upload 
 _MOST_WAITING = 64
 
 
-def build(desk: Desk) -> gr.Blocks:
+def build(backend: StudioBackend) -> gr.Blocks:
     with LocalBlocks(title="maskaudio studio", analytics_enabled=False, delete_cache=_UPLOAD_LIFE) as blocks:
         gr.HTML('<h1 class="ma-title">maskaudio studio</h1>')
         with gr.Tabs() as tabs:
@@ -25,25 +25,25 @@ def build(desk: Desk) -> gr.Blocks:
                 name: gr.Tab(name, id=name) for name in ("Generate", "Edit", "Notes", "Timbres", "Waveform")
             }
         with pages["Edit"]:
-            editor = EditTab(desk, tabs)
+            editor = EditTab(backend, tabs)
         with pages["Generate"]:
-            generate_tab(desk, editor)
+            generate_tab(backend, editor)
         with pages["Notes"]:
-            notes_tab(desk)
+            notes_tab(backend)
         with pages["Timbres"]:
-            timbre_tab(desk)
+            timbre_tab(backend)
         with pages["Waveform"]:
-            waveform_tab(desk, editor)
+            waveform_tab(backend, editor)
     return blocks.queue(max_size=_MOST_WAITING, api_open=False)
 
 
-def looks() -> dict[str, Any]:
+def theme() -> dict[str, Any]:
     """Fonts that the visitor already has."""
-    theme = gr.themes.Default(primary_hue="teal", font=["system-ui", "sans-serif"], font_mono=["monospace"])
-    theme.set(
+    palette = gr.themes.Default(primary_hue="teal", font=["system-ui", "sans-serif"], font_mono=["monospace"])
+    palette.set(
         button_primary_background_fill="*primary_700",
         button_primary_background_fill_hover="*primary_800",
         body_text_color_subdued="*neutral_500",
         color_accent="*primary_600",
     )
-    return {"theme": theme, "css_paths": Path(__file__).with_name("studio.css")}
+    return {"theme": palette, "css_paths": Path(__file__).with_name("studio.css")}

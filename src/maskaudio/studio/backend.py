@@ -62,7 +62,7 @@ def seeded(seed: int) -> torch.Generator:
     return torch.Generator().manual_seed(seed)
 
 
-class Desk:
+class StudioBackend:
     def __init__(self, folder: Path, models: Sequence[PathLike], device: str, precision: str) -> None:
         self._folder, target = folder / "sounds", pick_device(device)
         self._loaded: dict[str, Any] = {}
@@ -84,7 +84,7 @@ class Desk:
         folder.mkdir(parents=True)
         return folder
 
-    def keep(
+    def save_result(
         self, stream: AudioStream, name: str, caption: str, like: Sound | None = None, codes: Any = None
     ) -> Sound:
         """Save a stream. It is drawn on the colour scale of the sound that it is `like`."""
@@ -104,9 +104,11 @@ class Desk:
         weakref.finalize(sound, shutil.rmtree, path.parent, ignore_errors=True)
         return sound
 
-    def receive(self, upload: str) -> Sound:
+    def import_upload(self, upload: str) -> Sound:
         """Lossy files become WAV, to lose nothing more."""
         path = Path(upload)
         recording = open_upload(path, MAX_SECONDS)
         suffix = ".flac" if path.suffix.lower() == ".flac" else ".wav"
-        return self.keep(AudioStream(recording.blocks(), recording), file_stem(path.stem) + suffix, path.name)
+        return self.save_result(
+            AudioStream(recording.blocks(), recording), file_stem(path.stem) + suffix, path.name
+        )

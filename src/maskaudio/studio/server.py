@@ -47,10 +47,10 @@ def launch(
     os.environ.update(GRADIO_TEMP_DIR=str(folder), GRADIO_ANALYTICS_ENABLED="False")
     import_extra("gradio", "studio")
     from maskaudio.studio import app, middleware
-    from maskaudio.studio.backend import MAX_UPLOAD_BYTES, Desk
+    from maskaudio.studio.backend import MAX_UPLOAD_BYTES, StudioBackend
 
     models = [model] if isinstance(model, str | os.PathLike) else list(model)
-    blocks = app.build(Desk(folder, models, device, precision))
+    blocks = app.build(StudioBackend(folder, models, device, precision))
     try:
         _, url, _ = blocks.launch(
             server_name=host,
@@ -66,7 +66,7 @@ def launch(
             max_file_size=MAX_UPLOAD_BYTES,
             allowed_paths=[str(folder / "sounds")],
             app_kwargs={"middleware": middleware.middleware(host if _is_loopback(host) else None)},
-            **app.looks(),
+            **app.theme(),
         )
     except OSError as error:
         raise InputError(f"cannot listen on {host}, port {port or '7860 or above'}; is it in use?") from error

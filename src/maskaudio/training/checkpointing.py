@@ -21,9 +21,9 @@ from maskaudio.errors import InputError
 from maskaudio.pipelines import AudioOutput
 from maskaudio.pipelines.checkpoint import ADAPTER_FOLDER, save_component
 from maskaudio.runtime import lora
-from maskaudio.runtime.state_dict import Weights, under
+from maskaudio.runtime.state_dict import Weights, strip_prefix
 from maskaudio.training.objective import Objective
-from maskaudio.training.optimizer import Learner, whole
+from maskaudio.training.optimizer import OptimizedModel, gather_state_dict
 from maskaudio.training.recipe import Stage
 from maskaudio.utils.files import atomic_file, check_format_version
 
@@ -80,14 +80,14 @@ class StateFile:
         with atomic_file(self.path) as scratch:
             save_file(tensors, scratch, {"maskaudio": json.dumps(header)})
 
-    def restore(self, learners: dict[str, Learner]) -> None:
+    def restore(self, optimized_models: dict[str, OptimizedModel]) -> None:
         tensors = load_file(self.path)
-        for name, learner in learners.items():
-            learner.load_state(under(name, tensors))
+        for name, optimized_model in optimized_models.items():
+            optimized_model.load_state(strip_prefix(name, tensors))
 
 
 @dataclass
-class Records:
+class Checkpointer:
     """Every process calls these, since sharded weights must be gathered, but only the main one writes."""
 
     stage: Stage
@@ -131,18 +131,18 @@ class Records:
                 "the last checkpoint is whole, so make room and run the command again"
             ) from error
 
-    def save_weights(self, learners: dict[str, Learner], objective: Objective) -> None:
+    def save_weights(self, optimized_models: dict[str, OptimizedModel], objective: Objective) -> None:
         """These go before the state: if the run dies in between, the older state trains up to them again."""
         output, name = self.folder.parent, objective.component
-        with learners[name].averaged() as network, self._saving():
-            weights = whole(network.state_dict())
+        with optimized_models[name].averaged() as network, self._saving():
+            weights = gather_state_dict(network.state_dict())
             if self.accelerator.is_main_process:
                 save_component(network, output / name, weights)
                 if lora.has_adapter(network):
                     lora.save_adapter(network, output / ADAPTER_FOLDER / name)
 
-    def save_state(self, learners: dict[str, Learner], progress: Progress) -> None:
-        states = {name: learner.state() for name, learner in learners.items()}
+    def save_state(self, optimized_models: dict[str, OptimizedModel], progress: Progress) -> None:
+        states = {name: optimized_model.state() for name, optimized_model in optimized_models.items()}
         means = {name: round(float(np.mean(losses)), 5) for name, losses in self._losses.items()}
         self._losses.clear()
         if self.accelerator.is_main_process:

@@ -58,7 +58,7 @@ def open_clips(
     recipe: Recipe, data: Any, validation: Any, rate: int, folder: Path
 ) -> tuple[ClipSource, ClipSource | None]:
     def source(entries: list[Entry], skipped: Sequence[str]) -> ClipSource:
-        settings = {"balanced": recipe.balanced, "survey": folder / "survey.jsonl", "skipped": skipped}
+        settings = {"balanced": recipe.balanced, "manifest": folder / "survey.jsonl", "skipped": skipped}
         return ClipSource(entries, rate, recipe.augmentation, recipe.captions, **settings)  # type: ignore[arg-type]
 
     skipped, held_skipped = list[str](), list[str]()

@@ -12,7 +12,7 @@ import torch
 from accelerate import Accelerator
 from torch import Tensor, nn
 
-from maskaudio.data.sampler import Draw, Seed
+from maskaudio.data.sampler import BatchIndices, Seed
 from maskaudio.data.token_cache import Items, TokenCache
 from maskaudio.errors import InputError
 from maskaudio.runtime.state_dict import Weights, fingerprint
@@ -56,10 +56,10 @@ class Objective:
     ) -> None:
         """Get ready, whenever the stage begins or resumes. It may store things in `folder`."""
 
-    def initialise(self, recipe: Recipe) -> None:
+    def initialize(self, recipe: Recipe) -> None:
         """Set untrained weights, before the stage's first step."""
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Any:
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Any:
         raise NotImplementedError
 
     def losses(self, batch: Any, step: int) -> Losses:

@@ -12,13 +12,13 @@ from torch.distributed.tensor import DTensor, distribute_tensor
 from transformers import get_scheduler
 
 from maskaudio.errors import InputError
-from maskaudio.runtime.state_dict import Weights, under
+from maskaudio.runtime.state_dict import Weights, strip_prefix
 from maskaudio.training.recipe import Stage
 
 _DECAYING = 0.4  # of the steps of a warmup_stable_decay schedule
 
 
-def _optimisers(network: nn.Module, stage: Stage) -> list[torch.optim.Optimizer]:
+def _optimizers(network: nn.Module, stage: Stage) -> list[torch.optim.Optimizer]:
     """Only matrices and kernels decay. "muon" takes over the linear layers, and leaves the rest to AdamW."""
     linear = [m.weight for m in network.modules() if isinstance(m, nn.Linear) and stage.optimizer == "muon"]
     linear = [weight for weight in linear if weight.requires_grad]
@@ -36,7 +36,7 @@ def _optimisers(network: nn.Module, stage: Stage) -> list[torch.optim.Optimizer]
     return [adamw, torch.optim.Muon(linear, rate, stage.weight_decay, adjust_lr_fn="match_rms_adamw")]
 
 
-def whole(tensors: Weights) -> Weights:
+def gather_state_dict(tensors: Weights) -> Weights:
     """Gather what FSDP has sharded. Every process must call this."""
     return {
         key: value.full_tensor() if isinstance(value, DTensor) else value for key, value in tensors.items()
@@ -49,20 +49,20 @@ def _laid_out_like(value: Tensor, like: Tensor) -> Tensor:
     return value.clone()
 
 
-class Learner:
+class OptimizedModel:
     def __init__(self, network: nn.Module, stage: Stage, accelerator: Accelerator) -> None:
         self.network = network.to(accelerator.device).train()
         self._stage, self._accelerator = stage, accelerator
-        optimisers = _optimisers(network, stage)
-        if len(optimisers) > 1 and accelerator.scaler is not None:
+        optimizers = _optimizers(network, stage)
+        if len(optimizers) > 1 and accelerator.scaler is not None:
             raise InputError("the muon optimizer does not work with float16 mixed precision; use bf16")
         # Only the schedule's curve is kept: the rate is then a function of the step, with no state to save.
         decay = {"num_decay_steps": round(_DECAYING * stage.steps), "decay_type": "linear"}
         extra = decay if stage.schedule == "warmup_stable_decay" else None
         self._curve = get_scheduler(
-            stage.schedule, optimisers[0], stage.warmup_steps, stage.steps, extra
+            stage.schedule, optimizers[0], stage.warmup_steps, stage.steps, extra
         ).lr_lambdas[0]
-        self.wrapped, *self._optimisers = accelerator.prepare(network, *optimisers)
+        self.wrapped, *self._optimizers = accelerator.prepare(network, *optimizers)
         self._average = EMAModel(network.parameters(), decay=stage.ema_decay) if stage.ema_decay else None
 
     def rate(self, step: int) -> float:
@@ -75,11 +75,11 @@ class Learner:
             return
         if self._stage.max_grad_norm:
             self._accelerator.clip_grad_norm_(self.network.parameters(), self._stage.max_grad_norm)
-        for optimiser in self._optimisers:
-            for group in optimiser.param_groups:
+        for optimizer in self._optimizers:
+            for group in optimizer.param_groups:
                 group["lr"] = self.rate(step)
-            optimiser.step()
-            optimiser.zero_grad()
+            optimizer.step()
+            optimizer.zero_grad()
         if self._average:
             self._average.optimization_step = step
             self._average.step(self.network.parameters())
@@ -108,20 +108,20 @@ class Learner:
         tensors = {f"weights/{name}": value for name, value in self.network.state_dict().items()}
         for index, value in enumerate(self._average.shadow_params if self._average else []):
             tensors[f"average/{index}"] = value
-        for number, optimiser in enumerate(self._optimisers):
-            for index, slots in optimiser.state_dict()["state"].items():
+        for number, optimizer in enumerate(self._optimizers):
+            for index, slots in optimizer.state_dict()["state"].items():
                 tensors |= {f"optimiser{number}/{index}/{slot}": value for slot, value in slots.items()}
-        return whole(tensors)
+        return gather_state_dict(tensors)
 
     def load_state(self, tensors: Weights) -> None:
-        current, stored = self.network.state_dict(), under("weights", tensors)
+        current, stored = self.network.state_dict(), strip_prefix("weights", tensors)
         self.network.load_state_dict({key: _laid_out_like(stored[key], current[key]) for key in stored})
         for index, value in enumerate(self._average.shadow_params if self._average else []):
             value.copy_(_laid_out_like(tensors[f"average/{index}"], value))
-        for number, optimiser in enumerate(self._optimisers):
-            weights = [weight for group in optimiser.param_groups for weight in group["params"]]
+        for number, optimizer in enumerate(self._optimizers):
+            weights = [weight for group in optimizer.param_groups for weight in group["params"]]
             state: dict[int, dict[str, Any]] = {}
-            for key, value in under(f"optimiser{number}", tensors).items():
+            for key, value in strip_prefix(f"optimiser{number}", tensors).items():
                 position, slot = key.split("/")
                 state.setdefault(int(position), {})[slot] = _laid_out_like(value, weights[int(position)])
-            optimiser.load_state_dict(optimiser.state_dict() | {"state": state})
+            optimizer.load_state_dict(optimizer.state_dict() | {"state": state})

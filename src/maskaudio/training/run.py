@@ -15,7 +15,7 @@ from accelerate.tracking import get_available_trackers
 
 from maskaudio.errors import InputError, MaskAudioWarning, check_choice, check_count, import_extra
 from maskaudio.pipelines.checkpoint import INDEX
-from maskaudio.training.checkpointing import Records, StateFile
+from maskaudio.training.checkpointing import Checkpointer, StateFile
 from maskaudio.training.config_parsing import parse
 from maskaudio.training.dag.task import DAGSystem
 from maskaudio.training.diffwave.task import DiffWaveSystem
@@ -25,7 +25,7 @@ from maskaudio.training.note_inpainting.task import NoteInpaintingSystem
 from maskaudio.training.recipe import OPERATIONAL, Recipe, Stage, load_recipe
 from maskaudio.training.specmaskgit.task import SpecMaskGITSystem
 from maskaudio.training.task import System
-from maskaudio.training.trainer import StageRun
+from maskaudio.training.trainer import Trainer
 from maskaudio.utils.files import PathLike, check_writable, remove_stale_scratch
 
 SYSTEMS: dict[str, type[System]] = {
@@ -141,10 +141,12 @@ def train(
             pipeline = system.pipeline_class.from_pretrained(output).to(accelerator.device)
             torch.manual_seed(recipe.seed)
             objective = system.objectives[name](pipeline, source, options[name])
-            records = Records(
+            checkpointer = Checkpointer(
                 by_name[name], states[name], accelerator, lambda: _samples(system, clips, accelerator.device)
             )
-            budget -= StageRun(recipe, by_name[name], objective, records, accelerator, held_out).run(budget)
+            budget -= Trainer(recipe, by_name[name], objective, checkpointer, accelerator, held_out).run(
+                budget
+            )
             if accelerator.is_main_process:
                 write_card(system, clips, states)
     finally:

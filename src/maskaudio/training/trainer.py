@@ -12,74 +12,79 @@ import torch
 from accelerate import Accelerator
 from tqdm.auto import tqdm
 
-from maskaudio.data.sampler import Draw
+from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError
 from maskaudio.runtime import lora
 from maskaudio.runtime.devices import cpu_has_bfloat16
-from maskaudio.training.checkpointing import Records
+from maskaudio.training.checkpointing import Checkpointer
 from maskaudio.training.objective import Objective
-from maskaudio.training.optimizer import Learner
+from maskaudio.training.optimizer import OptimizedModel
 from maskaudio.training.recipe import Recipe, Stage
 
 
 @dataclass
-class StageRun:
+class Trainer:
     recipe: Recipe
     stage: Stage
     objective: Objective
-    records: Records
+    checkpointer: Checkpointer
     accelerator: Accelerator
     validation: Any  # held-out data of the objective's kind, or None
 
     def run(self, max_steps: float) -> int:
         """Train to the stage's end, or for `max_steps` more. Returns how many steps it took."""
-        stage, records = self.stage, self.records
-        progress = records.state.progress()
+        stage, checkpointer = self.stage, self.checkpointer
+        progress = checkpointer.state.progress()
         first, last = progress.step, int(min(stage.steps, progress.step + max_steps))
-        learners = self._learners(first)
+        optimized_models = self._optimized_models(first)
         if first == 0:
-            records.save_state(learners, progress)  # the starting weights, which the folder is about to lose
+            checkpointer.save_state(
+                optimized_models, progress
+            )  # the starting weights, which the folder is about to lose
         saved_at, quiet = time.monotonic(), not self.accelerator.is_main_process
         with tqdm(range(first, last), stage.objective, stage.steps, initial=first, disable=quiet) as bar:
             for step in bar:
-                progress.step, losses = step + 1, self._step(learners, step)
-                records.log(progress.step, losses, learners[self.objective.component].rate(step))
-                bar.set_postfix(records.recent(), refresh=False)
+                progress.step, losses = step + 1, self._step(optimized_models, step)
+                checkpointer.log(progress.step, losses, optimized_models[self.objective.component].rate(step))
+                bar.set_postfix(checkpointer.recent(), refresh=False)
                 validating = self.validation is not None and self._is_due(stage.validate_every, step)
                 sampling = self._is_due(stage.sample_every, step)
                 if validating:
-                    records.note_validation(self._validation_loss(learners), progress)
+                    checkpointer.note_validation(self._validation_loss(optimized_models), progress)
                 if validating or sampling or step + 1 == last or self._is_time(saved_at):
                     # With early stopping, the folder keeps the best weights once there are any.
                     is_best = progress.validation_loss is None or (validating and not progress.stale_checks)
                     if is_best or not stage.patience:
-                        records.save_weights(learners, self.objective)
-                    records.save_state(learners, progress)
+                        checkpointer.save_weights(optimized_models, self.objective)
+                    checkpointer.save_state(optimized_models, progress)
                     saved_at = time.monotonic()
                 if sampling:
-                    records.save_samples(progress.step)
+                    checkpointer.save_samples(progress.step)
                 if progress.stopped_early:
                     break
         self.accelerator.wait_for_everyone()
         self.accelerator.free_memory()
         return progress.step - first
 
-    def _learners(self, first: int) -> dict[str, Learner]:
+    def _optimized_models(self, first: int) -> dict[str, OptimizedModel]:
         objective = self.objective
-        objective.prepare(self.recipe, self.stage, self.records.folder, self._seed, self.accelerator)
+        objective.prepare(self.recipe, self.stage, self.checkpointer.folder, self._seed, self.accelerator)
         torch.manual_seed(self.recipe.seed)
         if first == 0:
-            objective.initialise(self.recipe)
+            objective.initialize(self.recipe)
         if self.recipe.lora_rank:
             lora.add_adapter(objective.networks[objective.component], self.recipe.lora_rank)
-        learners = {
-            name: Learner(net, self.stage, self.accelerator) for name, net in objective.networks.items()
+        optimized_models = {
+            name: OptimizedModel(net, self.stage, self.accelerator)
+            for name, net in objective.networks.items()
         }
-        objective.networks = {name: learner.wrapped for name, learner in learners.items()}
-        if self.records.state.path.exists():
-            self.records.state.restore(learners)
+        objective.networks = {
+            name: optimized_model.wrapped for name, optimized_model in optimized_models.items()
+        }
+        if self.checkpointer.state.path.exists():
+            self.checkpointer.state.restore(optimized_models)
         self.accelerator.wait_for_everyone()
-        return learners
+        return optimized_models
 
     @property
     def _seed(self) -> tuple[int, int]:
@@ -95,22 +100,24 @@ class StageRun:
     def _mean_of_processes(self, value: float) -> float:
         return self.accelerator.reduce(torch.tensor(value, device=self.accelerator.device), "mean").item()
 
-    def _draws(self, step: int) -> list[Draw]:
+    def _micro_batches(self, step: int) -> list[BatchIndices]:
         size, parts = self.stage.batch_size, self.stage.accumulation
         total, first = size * parts * self.accelerator.num_processes, parts * self.accelerator.process_index
         if self.objective.same_batch_everywhere:
-            return [Draw(self._seed, step, total, range(total))]
+            return [BatchIndices(self._seed, step, total, range(total))]
         return [
-            Draw(self._seed, step, total, range(i * size, (i + 1) * size))
+            BatchIndices(self._seed, step, total, range(i * size, (i + 1) * size))
             for i in range(first, first + parts)
         ]
 
-    def _step(self, learners: dict[str, Learner], step: int) -> dict[str, float]:
-        draws, values = self._draws(step), defaultdict(list)
-        self.accelerator.gradient_accumulation_steps = len(draws)
-        for draw in draws:
-            torch.manual_seed(draw.torch_seed())
-            losses = self.objective.losses(self.objective.batch(self.objective.clips, self.stage, draw), step)
+    def _step(self, optimized_models: dict[str, OptimizedModel], step: int) -> dict[str, float]:
+        micro_batches, values = self._micro_batches(step), defaultdict(list)
+        self.accelerator.gradient_accumulation_steps = len(micro_batches)
+        for indices in micro_batches:
+            torch.manual_seed(indices.torch_seed())
+            losses = self.objective.losses(
+                self.objective.batch(self.objective.clips, self.stage, indices), step
+            )
             with self.accelerator.accumulate(*self.objective.networks.values()):
                 while True:
                     with self._autocast():
@@ -122,20 +129,20 @@ class StageRun:
                             f"the {name} loss is {loss.item()} at step {step}; lower the learning_rate"
                         )
                     if loss.requires_grad:
-                        learners[name].update(loss, step)
+                        optimized_models[name].update(loss, step)
                     values[name].append(loss.item())
         return {name: self._mean_of_processes(float(np.mean(parts))) for name, parts in values.items()}
 
-    def _validation_loss(self, learners: dict[str, Learner]) -> float:
+    def _validation_loss(self, optimized_models: dict[str, OptimizedModel]) -> float:
         """On the same clips and noise each time, and in every process."""
         losses, size = [], self.stage.batch_size
         with ExitStack() as stack, torch.no_grad():
-            for learner in learners.values():
-                stack.enter_context(learner.averaged())
+            for optimized_model in optimized_models.values():
+                stack.enter_context(optimized_model.averaged())
             for index in range(self.stage.validation_batches):
-                draw = Draw((self.recipe.seed, 0), index, size, range(size))
-                torch.manual_seed(draw.torch_seed())
-                batch = self.objective.batch(self.validation, self.stage, draw)
+                indices = BatchIndices((self.recipe.seed, 0), index, size, range(size))
+                torch.manual_seed(indices.torch_seed())
+                batch = self.objective.batch(self.validation, self.stage, indices)
                 with self._autocast():
                     losses.append(self.objective.validation_loss(batch).item())
         return self._mean_of_processes(float(np.mean(losses)))

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from maskaudio.data.sampler import Draw
+from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError, check_choice, check_number
 from maskaudio.training.datasets import open_clips
 from maskaudio.training.objective import Objective
@@ -62,13 +62,13 @@ class DenoisingObjective(Objective):
         if stage.frames is not None:
             raise InputError(f"{where} has no frames; set seconds among its options")
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Batch:
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Batch:
         length, device = round(self.options.seconds * clips.rate), self.pipeline.network.device
         samples, labels, _ = zip(
-            *(clips.clip_at(at, draw.seed, length) for at in draw.positions), strict=True
+            *(clips.clip_at(at, indices.seed, length) for at in indices.positions), strict=True
         )
-        rng = np.random.default_rng(draw.torch_seed(shared=True))
-        times = ((rng.permutation(draw.total) + rng.random(draw.total)) / draw.total)[draw.rows]
+        rng = np.random.default_rng(indices.torch_seed(shared=True))
+        times = ((rng.permutation(indices.total) + rng.random(indices.total)) / indices.total)[indices.rows]
         clean = torch.from_numpy(np.stack(samples)).clamp_(-1, 1).to(device)
         return Batch(clean, list(labels), torch.from_numpy(times).float().to(device))
 

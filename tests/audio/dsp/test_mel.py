@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from signals import noise, tone
 
-from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes, normalise, to_log_mel
+from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes, normalize, to_log_mel
 from maskaudio.audio.dsp.resample import resample
 from maskaudio.audio.io.source import ArrayRecording, ResampledRecording
 
@@ -45,7 +45,7 @@ def test_one_frame_for_each_whole_hop(length):
 
 
 def test_normalisation_maps_minus_80_and_plus_20_decibels_to_the_unit_range():
-    assert normalise(torch.tensor([0, 1e-4, 10**-1.5, 10, 99])).tolist() == pytest.approx(
+    assert normalize(torch.tensor([0, 1e-4, 10**-1.5, 10, 99])).tolist() == pytest.approx(
         [-1, -1, 0, 1, 1], abs=1e-6
     )
     assert to_log_mel(torch.tensor([0.0, 1.0])).tolist() == pytest.approx([-3.453878, 5.756463 - 3.453878])

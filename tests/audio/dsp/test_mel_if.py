@@ -5,14 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from signals import db, noise, pitch, tone
 
-from maskaudio.audio.dsp.mel_if import IFSettings, analyse, invert, power_and_frequency, stft
-from maskaudio.audio.dsp.sinusoidal import resynthesise
+from maskaudio.audio.dsp.mel_if import IFSettings, analyze, invert, power_and_frequency, stft
+from maskaudio.audio.dsp.sinusoidal import resynthesize
 
 MEL = {"num_bands": 256, "num_frames": 32, "break_hz": 700.0, "threshold": 1e-4}
 
 
 def spectrogram(samples, settings):
-    return analyse(torch.from_numpy(samples).double()[None], settings)
+    return analyze(torch.from_numpy(samples).double()[None], settings)
 
 
 @given(st.integers(0, 999), st.booleans(), st.sampled_from([(64, 16), (256, 32)]))
@@ -43,7 +43,7 @@ def test_a_mel_band_tells_a_sines_frequency_and_the_sine_comes_back(hertz):
     image = spectrogram(samples := tone(1, 16_000, hertz), settings)
     power, frequency = (values[0, 16] for values in power_and_frequency(image, settings))
     assert frequency[power.argmax()] * settings.bin_hz == pytest.approx(hertz, abs=0.05)
-    middle = resynthesise(image, settings)[0, 3000:11_000].numpy()
+    middle = resynthesize(image, settings)[0, 3000:11_000].numpy()
     assert pitch(middle, 16_000) == pytest.approx(hertz, abs=1.1) and db(middle) == pytest.approx(
         db(samples), abs=0.2
     )
@@ -66,6 +66,6 @@ def test_locked_phases_survive_errors_of_if_that_the_plain_inverse_does_not():
     true = stft(torch.from_numpy(samples)[None], settings).abs()
     errors = [
         (stft(inverse(image, settings), settings).abs() - true).norm() / true.norm()
-        for inverse in (resynthesise, invert)
+        for inverse in (resynthesize, invert)
     ]
     assert errors[0] < 0.15 and errors[1] > 2 * errors[0]

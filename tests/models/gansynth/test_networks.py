@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial import geometric_slerp
 
 from maskaudio import models
-from maskaudio.models.gansynth.progressive import Conv, pixel_norm, with_batch_deviation
+from maskaudio.models.gansynth.progressive import Conv, minibatch_stddev, pixel_norm
 from maskaudio.schedulers.sampling import slerp
 from maskaudio.training.gansynth.objective import depth_at, gradient_penalty
 
@@ -22,9 +22,7 @@ def test_slerp_equals_scipys(seed, steps):
 
 def test_the_progressive_layers_follow_their_formulas():
     assert pixel_norm(torch.tensor([3.0, 4.0])).tolist() == pytest.approx([3 / 12.5**0.5, 4 / 12.5**0.5])
-    assert with_batch_deviation(torch.tensor([[0.0, 1.0], [2.0, 7.0]]))[:, 2].tolist() == pytest.approx(
-        [2, 2]
-    )
+    assert minibatch_stddev(torch.tensor([[0.0, 1.0], [2.0, 7.0]]))[:, 2].tolist() == pytest.approx([2, 2])
     assert [depth_at(step, 10, 3) for step in (0, 10, 15, 20, 29, 35, 99)] == [0, 0, 0.5, 1, 1, 1.5, 2]
     images = torch.ones(2, 2, requires_grad=True)
     assert [gradient_penalty(images @ torch.tensor([3.0, 4.0]), images, target) for target in (0, 1)] == [

@@ -6,7 +6,7 @@ from signals import seeded
 from torch.nn import functional as F
 
 from maskaudio import InputError, models
-from maskaudio.audio.dsp.stft import FilterBank
+from maskaudio.audio.dsp.stft import STFT
 from maskaudio.models.layers.conv import TimeConv
 from maskaudio.models.layers.waveform_io import _sums, steady_tones
 
@@ -30,7 +30,7 @@ def test_time_conv_is_torchs_convolution(stride, dilation, transposed):
 
 def test_white_noise_has_unit_power_and_a_faint_tone_is_found_in_it():
     noise, tone = torch.randn(1, 100_000, generator=seeded()), 0.2 * torch.sin(0.37 * torch.arange(100_000.0))
-    assert FilterBank(256, 64).analyse(noise).abs().square().mean() == pytest.approx(1, 0.02)
+    assert STFT(256, 64).analyze(noise).abs().square().mean() == pytest.approx(1, 0.02)
     found = steady_tones(noise + tone, 3072)[0]
     assert found @ tone / (tone @ tone) == pytest.approx(1, abs=0.15) and (found - tone).var() < 0.2
 

@@ -72,16 +72,16 @@ def test_codes_follow_the_moving_average_of_their_vectors():
     quantizer = EmaQuantizer(2, 1, 0.99)
     quantizer.codebook[:], quantizer.usage[:] = torch.tensor([[0.0], [10.0]]), 5
     latents = torch.tensor([1.0, 2.0, 9.0], requires_grad=True)
-    quantised, codes, commitment = quantizer(latents.view(1, 1, 1, 3))
+    quantized, codes, commitment = quantizer(latents.view(1, 1, 1, 3))
     assert (
-        quantised.flatten().tolist() == [0, 0, 10]
+        quantized.flatten().tolist() == [0, 0, 10]
         and codes.flatten().tolist() == [0, 0, 1]
         and commitment == 2
     )
     assert quantizer.codebook[:, 0].tolist() == pytest.approx(
         [0.01 * 3 / 4.97, (49.5 + 0.09) / 4.96], abs=1e-5
     )
-    assert torch.autograd.grad(quantised.sum(), latents)[0].tolist() == [1, 1, 1]
+    assert torch.autograd.grad(quantized.sum(), latents)[0].tolist() == [1, 1, 1]
 
 
 def test_the_loss_ignores_phase_and_depth_below_the_threshold():

@@ -4,7 +4,7 @@ import pytest
 import torch
 
 from maskaudio import models
-from maskaudio.models.specmaskgit.vocoders.discriminators import Verdict
+from maskaudio.models.specmaskgit.vocoders.discriminators import DiscriminatorOutput
 from maskaudio.training.specmaskgit.vocoder import discriminator_loss, generator_loss
 
 
@@ -34,8 +34,10 @@ def test_adversarial_losses_follow_their_formulas():
         return math.log1p(math.exp(x)) ** 2
 
     real, fake = torch.tensor([0.8]), torch.tensor([0.3])
-    assert discriminator_loss(Verdict(real, []), Verdict(fake, [])) == pytest.approx(0.04 + 0.09)
-    assert generator_loss(Verdict(fake, [])) == pytest.approx(0.49)
-    sliced = discriminator_loss(Verdict(real, [], real), Verdict(fake, [], fake))
+    assert discriminator_loss(DiscriminatorOutput(real, []), DiscriminatorOutput(fake, [])) == pytest.approx(
+        0.04 + 0.09
+    )
+    assert generator_loss(DiscriminatorOutput(fake, [])) == pytest.approx(0.49)
+    sliced = discriminator_loss(DiscriminatorOutput(real, [], real), DiscriminatorOutput(fake, [], fake))
     assert sliced == pytest.approx(2 * soft(0.2) + soft(0.3) - soft(0.7))
-    assert generator_loss(Verdict(fake, [], fake)) == pytest.approx(soft(0.7))
+    assert generator_loss(DiscriminatorOutput(fake, [], fake)) == pytest.approx(soft(0.7))

@@ -108,9 +108,9 @@ def test_patch_codes_are_scipys_nearest_centres():
     for row in range(5):
         patches = [mel[0, 16 * row : 16 * row + 16, start : start + 4].flatten() for start in (0, 4, 8)]
         assert codes[0, row].tolist() == vq(np.stack(patches), tokenizer.codebook[row].numpy())[0].tolist()
-    assert torch.equal(tokenizer.encode(tokenizer.outline(codes)), codes)
+    assert torch.equal(tokenizer.encode(tokenizer.dequantize(codes)), codes)
     known = (torch.arange(80) % 16 < 10)[None, :, None].expand_as(mel)
-    assert torch.equal(tokenizer.encode(tokenizer.outline(codes).where(known, 1), known), codes)
+    assert torch.equal(tokenizer.encode(tokenizer.dequantize(codes).where(known, 1), known), codes)
     with pytest.raises(InputError, match="multiple of 4"):
         tokenizer.encode(mel[..., :11])
 

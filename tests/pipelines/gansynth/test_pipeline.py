@@ -26,10 +26,10 @@ def test_an_sfz_maps_every_key_to_a_sample_of_its_pitch(gansynth, tmp_path):
         range(48, 61)
     )
     for region in regions:
-        samples, centre = soundfile.read(tmp_path / region["sample"])[0], int(region["pitch_keycenter"])
-        assert heard(samples) == pytest.approx(centre, abs=0.5)
+        samples, center = soundfile.read(tmp_path / region["sample"])[0], int(region["pitch_keycenter"])
+        assert heard(samples) == pytest.approx(center, abs=0.5)
         np.testing.assert_allclose(
-            samples, gansynth(centre, "brass", generator=seeded()).audios[0, 0], atol=1e-4
+            samples, gansynth(center, "brass", generator=seeded()).audios[0, 0], atol=1e-4
         )
 
 

@@ -78,7 +78,7 @@ def test_large_outliers_cost_the_fused_blocks_nothing(column_code_dim):
     model = add_outliers(network(column_code_dim=column_code_dim))
     expected = logits(model, "float32")
     assert error(logits(model, "int8"), expected) < 0.03
-    assert all(isinstance(block, FastBlock) and block.side for block in model.derived.current(model))
+    assert all(isinstance(block, FastBlock) and block.side for block in model._optimized.current(model))
 
     def one_scale(_, args):
         step = args[0].abs().max() / 127
@@ -98,7 +98,7 @@ def test_a_block_that_8_bits_would_spoil_stays_in_floats():
         block.mlp_out.weight[:, :2] = torch.tensor([8.0, -8.0])
     expected = logits(model, "float32")
     assert error(logits(model, "int8"), expected) < 0.03
-    assert [isinstance(block, FastBlock) for block in model.derived.current(model)] == [True, False, True]
+    assert [isinstance(block, FastBlock) for block in model._optimized.current(model)] == [True, False, True]
 
 
 @needs_int8
@@ -191,7 +191,7 @@ def test_the_fused_decoder_matches_or_is_not_used(monkeypatch):
     model, codes = models.SpecVQGAN(config).eval(), torch.randint(8, (2, 5, 4))
     expected = model.decode(codes)
     set_precision([model], "int8", CPU)
-    assert model.fused() and 0 < (model.decode(codes) - expected).abs().mean() * 50 < 1.5
+    assert model.optimized_module() and 0 < (model.decode(codes) - expected).abs().mean() * 50 < 1.5
     monkeypatch.setattr(specvqgan, "TOLERANCE_DB", 0.01)
     set_precision([model], "int8", CPU)
     assert torch.equal(model.decode(codes), expected)
@@ -211,10 +211,10 @@ def test_the_tiled_vocoder_has_no_seams_and_8_bits_only_where_they_do_no_harm(mo
         patch.setattr(hifigan, "cpu_float_type", lambda: torch.float32)
         torch.testing.assert_close(hifigan.FastVocoder(model, 0)(log_mel.clamp_min(np.log(1e-5))), expected)
     set_precision([model], "int8", CPU)
-    assert model.fused().int8_stages and 0 < error(model(log_mel), expected) < 0.03
+    assert model.optimized_module().int8_stages and 0 < error(model(log_mel), expected) < 0.03
     monkeypatch.setattr(hifigan, "TOLERANCE_DB", -9)
     set_precision([model], "int8", CPU)
-    assert model.fused().int8_stages == 0
+    assert model.optimized_module().int8_stages == 0
 
 
 def test_without_the_private_kernels_the_probe_says_no(monkeypatch):

@@ -16,8 +16,8 @@ from signals import pitch, seeded, tone
 
 from maskaudio import InputError, SpecMaskGITPipeline
 from maskaudio.audio.dsp.mel import MelSettings, mel_spectrogram
-from maskaudio.data.sampler import Draw
-from maskaudio.training.optimizer import Learner
+from maskaudio.data.sampler import BatchIndices
+from maskaudio.training.optimizer import OptimizedModel
 from maskaudio.training.recipe import Recipe, Stage, load_recipe
 from maskaudio.training.run import train
 from maskaudio.training.specmaskgit.masked_lm import MaskedObjective, MaskedOptions, masked_loss
@@ -72,8 +72,8 @@ def test_the_token_cache_outlasts_the_decoders_training(data, small_starter, tmp
 
 def test_the_stable_schedule_holds_its_rate_and_then_falls_in_a_line():
     stage = Stage("decoder", 100, learning_rate=2.0, schedule="warmup_stable_decay", warmup_steps=10)
-    learner = Learner(torch.nn.Linear(1, 1), stage, Accelerator())
-    assert [learner.rate(step) for step in (5, 10, 60, 80, 90)] == pytest.approx([1, 2, 2, 1, 0.5])
+    optimized_model = OptimizedModel(torch.nn.Linear(1, 1), stage, Accelerator())
+    assert [optimized_model.rate(step) for step in (5, 10, 60, 80, 90)] == pytest.approx([1, 2, 2, 1, 0.5])
 
 
 def test_specvqgan_learns_to_reconstruct(data, tmp_path):
@@ -132,7 +132,7 @@ def test_a_tenth_of_conditions_are_dropped(tiny):
         "text": embeds,
         "old": torch.zeros(1000).bool(),
     }
-    next(objective.losses((items, Draw((0,), 0, 1000, range(1000))), 0))
+    next(objective.losses((items, BatchIndices((0,), 0, 1000, range(1000))), 0))
     assert kept[0].float().mean() == pytest.approx(0.9, abs=0.03)
 
 

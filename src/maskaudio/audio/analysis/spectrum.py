@@ -24,7 +24,7 @@ def _window(size: int) -> np.ndarray:
     return window / np.linalg.norm(window)
 
 
-def short_spectra(samples: np.ndarray, size: int) -> np.ndarray:
+def kaiser_stft(samples: np.ndarray, size: int) -> np.ndarray:
     """[channels, samples] to [channels, bins, frames], half overlapping, in units of white noise."""
     frames = np.lib.stride_tricks.sliding_window_view(samples, size, axis=-1)[:, :: size // 2]
     return np.fft.rfft(frames * _window(size)).swapaxes(1, 2)
@@ -37,7 +37,7 @@ def overview(recording: Recording, columns: int, frames_per_column: int = 4) -> 
     length = (count + 1) * size // 2
     starts = np.unique(np.linspace(0, max(0, recording.length - length), columns).astype(int))
     excerpts = (recording.read(start, start + length) for start in starts)
-    return np.stack([(np.abs(short_spectra(x, size)) ** 2).mean((0, 2)) for x in excerpts], axis=1)
+    return np.stack([(np.abs(kaiser_stft(x, size)) ** 2).mean((0, 2)) for x in excerpts], axis=1)
 
 
 def detect_cutoff(recording: Recording) -> float | None:

@@ -12,7 +12,7 @@ from transformers.audio_utils import hertz_to_mel, mel_filter_bank, mel_to_hertz
 
 DB_PER_UNIT = 50.0  # the normalised range [-1, 1] spans -80 to +20 dB
 FLOOR = 1e-4  # the magnitude at -80 dB
-_CENTRE_DB = -30.0
+_CENTER_DB = -30.0
 _DB_PER_NEPER = 20 / math.log(10)
 
 
@@ -49,7 +49,7 @@ def _filters(mel: MelSettings) -> np.ndarray:
     return np.ascontiguousarray(bank.T, dtype=np.float32)
 
 
-def frame_spectra(padded: Tensor, mel: MelSettings) -> Tensor:
+def stft(padded: Tensor, mel: MelSettings) -> Tensor:
     """[..., samples] to complex [..., frames, bins], with no padding of its own."""
     window = torch.hann_window(mel.n_fft, device=padded.device)
     return torch.fft.rfft(padded.unfold(-1, mel.n_fft, mel.hop_length) * window)
@@ -74,29 +74,29 @@ def mel_magnitudes(samples: Tensor, mel: MelSettings, epsilon: float = 1e-9) -> 
     with torch.autocast(samples.device.type, enabled=False):
         mode = "reflect" if samples.shape[-1] > mel.padding else "constant"
         padded = F.pad(samples.float(), (mel.padding, mel.padding), mode=mode)
-        magnitudes = magnitude(frame_spectra(padded, mel), epsilon)
+        magnitudes = magnitude(stft(padded, mel), epsilon)
         return (magnitudes @ mel.filters().to(samples.device).T).mT
 
 
-def normalise(magnitudes: Tensor) -> Tensor:
+def normalize(magnitudes: Tensor) -> Tensor:
     decibels = _DB_PER_NEPER * magnitudes.clamp_min(1e-5).log()
-    return ((decibels - _CENTRE_DB) / DB_PER_UNIT).clamp(-1, 1)
+    return ((decibels - _CENTER_DB) / DB_PER_UNIT).clamp(-1, 1)
 
 
-def to_log_mel(normalised: Tensor) -> Tensor:
-    """Undo `normalise`, as far as the natural logarithm that vocoders take."""
-    return (normalised * DB_PER_UNIT + _CENTRE_DB) / _DB_PER_NEPER
+def to_log_mel(normalized: Tensor) -> Tensor:
+    """Undo `normalize`, as far as the natural logarithm that vocoders take."""
+    return (normalized * DB_PER_UNIT + _CENTER_DB) / _DB_PER_NEPER
 
 
-def open_floor(normalised: Tensor, quiet: Tensor | float = 1e-9) -> Tensor:
+def denormalize_with_noise_gate(normalized: Tensor, quiet: Tensor | float = 1e-9) -> Tensor:
     """`to_log_mel` for a decoder's output, in which the floor stands for every quieter level too.
 
     The lowest 3 dB are stretched down to the magnitude `quiet`, or else silence would come out as hiss.
     """
-    depth = (1 - (normalised + 1) * DB_PER_UNIT / 3).clamp(0, 1)
-    return to_log_mel(normalised) + depth * (torch.as_tensor(quiet) / FLOOR).clamp(1e-9, 1).log()
+    depth = (1 - (normalized + 1) * DB_PER_UNIT / 3).clamp(0, 1)
+    return to_log_mel(normalized) + depth * (torch.as_tensor(quiet) / FLOOR).clamp(1e-9, 1).log()
 
 
 def mel_spectrogram(samples: Tensor, mel: MelSettings) -> Tensor:
     """[batch, samples] to the normalised [batch, mels, frames] that tokenizers take."""
-    return normalise(mel_magnitudes(samples, mel))
+    return normalize(mel_magnitudes(samples, mel))

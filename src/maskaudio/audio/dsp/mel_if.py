@@ -68,7 +68,7 @@ class IFSettings:
 class Bands:
     """Frequencies are in FFT bins."""
 
-    centres: Tensor  # [bands]
+    centers: Tensor  # [bands]
     reach: Tensor  # [bands]: the offset at which relative IF is 1
     weights: Tensor  # [bands, bins]: how each bin's power is shared out
 
@@ -76,12 +76,12 @@ class Bands:
 @cache
 def bands_of(settings: IFSettings) -> Bands:
     edges = settings.hertz(np.arange(2 * settings.num_bands + 1) / 2) / settings.bin_hz
-    centres, spacing, bins = edges[1::2], np.diff(edges[::2]), np.arange(settings.n_fft // 2) + 0.5
+    centers, spacing, bins = edges[1::2], np.diff(edges[::2]), np.arange(settings.n_fft // 2) + 0.5
     half_width = np.maximum(spacing, _NARROWEST_BAND / 2)[:, None]  # each band is widened by itself
-    weights = np.maximum(0, 1 - np.abs(bins - centres[:, None]) / half_width)
+    weights = np.maximum(0, 1 - np.abs(bins - centers[:, None]) / half_width)
     reach = settings.n_fft / settings.hop_length / 2 + np.maximum(0, spacing - 1)
     with torch.inference_mode(False):
-        return Bands(*map(torch.from_numpy, (centres, reach, weights / weights.sum(0))))
+        return Bands(*map(torch.from_numpy, (centers, reach, weights / weights.sum(0))))
 
 
 def _window_and_shift(settings: IFSettings, like: Tensor) -> tuple[Tensor, Tensor]:
@@ -112,7 +112,7 @@ def _wrapped(turns: Tensor) -> Tensor:
     return turns - turns.round()
 
 
-def analyse(samples: Tensor, settings: IFSettings) -> Tensor:
+def analyze(samples: Tensor, settings: IFSettings) -> Tensor:
     """[batch, samples] to a spectrogram. The first frame's IF holds its phase."""
     spectra, bands = stft(samples, settings), bands_of(settings)
     weights, hop = bands.weights.to(samples.dtype).T, settings.hop_length / settings.n_fft
@@ -122,7 +122,7 @@ def analyse(samples: Tensor, settings: IFSettings) -> Tensor:
     if settings.relative_if:
         frequency = bins + _wrapped(turns - bins * hop) / hop
         mean = (power * frequency) @ weights / band_power.clamp_min(1e-35)
-        change = ((mean - bands.centres) / bands.reach).clamp(-1, 1).to(samples.dtype)
+        change = ((mean - bands.centers) / bands.reach).clamp(-1, 1).to(samples.dtype)
     else:  # wrapping comes first: a mean of raw phases would have jumps that cannot be undone
         change = 2 * _wrapped(turns) @ (weights / weights.sum(0))
     level = 1 - band_power.clamp_min(settings.threshold**2).log() / math.log(settings.threshold)
@@ -134,9 +134,9 @@ def power_and_frequency(spectrogram: Tensor, settings: IFSettings) -> tuple[Tens
     (level, change), bands = spectrogram.cpu().double().mT.unbind(1), bands_of(settings)
     power = (settings.threshold ** (1 - level) - settings.threshold**2).clamp_min(0)
     if settings.relative_if:
-        return power, bands.centres + change * bands.reach
+        return power, bands.centers + change * bands.reach
     hop = settings.hop_length / settings.n_fft
-    return power, bands.centres + _wrapped(change / 2 - bands.centres * hop) / hop
+    return power, bands.centers + _wrapped(change / 2 - bands.centers * hop) / hop
 
 
 def invert(spectrogram: Tensor, settings: IFSettings) -> Tensor:

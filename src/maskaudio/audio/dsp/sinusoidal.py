@@ -26,7 +26,7 @@ def _track(peak_of: Tensor, band_of: Tensor, advance: Tensor) -> Tensor:
     return turns
 
 
-def resynthesise(spectrogram: Tensor, settings: IFSettings) -> Tensor:
+def resynthesize(spectrogram: Tensor, settings: IFSettings) -> Tensor:
     """[batch, 2, bands, frames] to float64 [batch, samples]."""
     power, frequency = power_and_frequency(spectrogram, settings)
     rising = power.diff() > 0
@@ -36,16 +36,16 @@ def resynthesise(spectrogram: Tensor, settings: IFSettings) -> Tensor:
         return torch.zeros_like(power).scatter_add_(-1, peak_of, values)
 
     weights = power.square() / total(power.square()).gather(-1, peak_of).clamp_min(1e-300)
-    centre, band_of = (
+    center, band_of = (
         total(weights * frequency),
         total(weights * torch.arange(settings.num_bands)).round().long(),
     )
-    turns = _track(peak_of, band_of, centre * settings.hop_length / settings.n_fft)
-    turns = turns - _SPREAD_SECONDS * (centre * settings.bin_hz).square() / settings.sampling_rate
+    turns = _track(peak_of, band_of, center * settings.hop_length / settings.n_fft)
+    turns = turns - _SPREAD_SECONDS * (center * settings.bin_hz).square() / settings.sampling_rate
     partials = torch.polar((total(power) / _HANN_BANDWIDTH).sqrt(), math.tau * turns)
 
-    bins = centre.long()[..., None] + _LOBE
-    offset, inside = bins + 0.5 - centre[..., None], (bins >= 0) & (bins < settings.n_fft // 2)
+    bins = center.long()[..., None] + _LOBE
+    offset, inside = bins + 0.5 - center[..., None], (bins >= 0) & (bins < settings.n_fft // 2)
     shape = (
         offset.sinc() + ((offset - 1).sinc() + (offset + 1).sinc()) / 2
     ) * inside  # the Hann window's spectrum

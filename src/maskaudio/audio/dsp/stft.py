@@ -22,18 +22,18 @@ def power(spectra: Tensor) -> Tensor:
 
 
 @dataclass(frozen=True)
-class FilterBank:
+class STFT:
     size: int
     hop: int
 
-    def analyse(self, samples: Tensor) -> Tensor:
+    def analyze(self, samples: Tensor) -> Tensor:
         """[batch, samples] to complex [batch, time, bins]."""
         margin = self.size - self.hop
         padded = F.pad(samples, (margin, margin + -samples.shape[1] % self.hop))
         window = _window(self.size, self.hop, self.hop**-0.5, samples.device)
         return torch.fft.rfft(padded.unfold(1, self.size, self.hop) * window)
 
-    def synthesise(self, spectra: Tensor, length: int) -> Tensor:
+    def synthesize(self, spectra: Tensor, length: int) -> Tensor:
         window = _window(self.size, self.hop, self.hop**0.5, spectra.device)
         *parts, last = (torch.fft.irfft(spectra, self.size) * window).split(self.hop, dim=2)
         count = last.shape[1] - len(parts)

@@ -10,18 +10,20 @@ from maskaudio.audio.io.source import Recording
 
 
 @dataclass(frozen=True)
-class Piece:
+class Chunk:
     """As much of an edit as one window takes on."""
 
     window: int  # the window's first sample
     start: int
     stop: int
-    part_of: Region | None  # the span that it belongs to, if that needs several windows
+    parent_span: Region | None  # the span that it belongs to, if that needs several windows
 
 
-def plan(regions: Sequence[Region], length: int, window: int, context: float, fade: int) -> list[Piece]:
+def plan_chunks(
+    regions: Sequence[Region], length: int, window: int, context: float, fade: int
+) -> list[Chunk]:
     """Cut an edit into pieces. Each sees `context` of a window before it, and a third of that after it."""
-    spans, pieces = time_spans(regions, gap=2 * fade), list[Piece]()
+    spans, chunks = time_spans(regions, gap=2 * fade), list[Chunk]()
     before, after = max(round(context * window), fade), max(round(context * window / 3), fade)
     index, done = 0, 0
     while index < len(spans):
@@ -34,9 +36,9 @@ def plan(regions: Sequence[Region], length: int, window: int, context: float, fa
             done, index = spans[index].stop, index + 1
         if done >= span.stop:  # with room to spare, show the model both sides equally
             first = (start + done - window) // 2
-        first = max(min(first, length - window), pieces[-1].window if pieces else 0)
-        pieces.append(Piece(first, start, done, span if start > span.start or done < span.stop else None))
-    return pieces
+        first = max(min(first, length - window), chunks[-1].window if chunks else 0)
+        chunks.append(Chunk(first, start, done, span if start > span.start or done < span.stop else None))
+    return chunks
 
 
 class _Patched(Recording):
@@ -55,13 +57,13 @@ class _Patched(Recording):
         return samples
 
 
-def slide(
-    source: Recording, pieces: Sequence[Piece], fade: int, edit: Callable[[Recording, Piece], np.ndarray]
+def process_chunks(
+    source: Recording, chunks: Sequence[Chunk], fade: int, edit: Callable[[Recording, Chunk], np.ndarray]
 ) -> Iterator[np.ndarray]:
     """Yield the edited recording as soon as each part is final. `edit` returns a piece's whole window."""
     current, position = _Patched(source), 0
-    for piece in pieces:
-        final = max(position, piece.start - fade)
+    for chunk in chunks:
+        final = max(position, chunk.start - fade)
         yield from current.blocks(position, final)
-        current.patch, current.at, position = edit(current, piece), piece.window, final
+        current.patch, current.at, position = edit(current, chunk), chunk.window, final
     yield from current.blocks(position)

@@ -10,7 +10,7 @@ _PAST_SECONDS = 0.06  # from which a join predicts
 _ORDER = 48
 
 
-def with_soft_edges(
+def fade_in_out(
     blocks: Iterable[np.ndarray], length: int, rate: int, fade: bool = True
 ) -> Iterator[np.ndarray]:
     """The first `length` samples of the blocks, faded in and out over a few milliseconds."""
@@ -37,7 +37,7 @@ def _predicted(samples: np.ndarray, count: int) -> np.ndarray:
     return longer[len(samples) :]
 
 
-def joined(before: np.ndarray, drawn: np.ndarray, rate: int) -> np.ndarray:
+def declick_seam_lpc(before: np.ndarray, drawn: np.ndarray, rate: int) -> np.ndarray:
     """What follows `before` in `drawn`, which begins with a model's own version of it.
 
     `before` must not change, so there can be no crossfade. Instead the difference between the two versions

@@ -98,12 +98,12 @@ class ResampledRecording(Recording):
         return fit_length(samples[:, start - first * new :], stop - start)
 
 
-def new_sound(rate: int) -> Recording:
+def generated_audio_format(rate: int) -> Recording:
     """An empty recording in the format of generated audio, which is mono and saved in 16 bits."""
     return ArrayRecording(np.zeros((1, 0), np.int16), rate)
 
 
-class Collage(Recording):
+class TimelineSource(Recording):
     """Recordings of one format at given offsets, with silence between them."""
 
     def __init__(self, parts: dict[int, Recording], length: int) -> None:

@@ -147,9 +147,9 @@ class DAGNetwork(Network):
 
         With `guidance`, it has two, and the result is the second's plus that much of the way to the first's.
         """
-        if fused := self.fused():
+        if fused := self.optimized_module():
             return fused(noisy, sigma, labels, guidance)
-        condition, (hidden, state) = self._condition(sigma, labels), self.ends.enter(noisy, sigma)
+        condition, (hidden, state) = self._condition(sigma, labels), self.ends.encode(noisy, sigma)
         length, skips = hidden.shape[1], []
         hidden = F.pad(hidden, (0, 0, 0, -length % math.prod(self.config.strides)))
         for block in self.down:
@@ -159,4 +159,4 @@ class DAGNetwork(Network):
         hidden = self.gru_out(memory)
         for block in self.up:
             hidden = block(hidden + skips.pop(), condition)
-        return self.ends.leave(F.leaky_relu(hidden[:, :length], _SLOPE), state, guidance)
+        return self.ends.decode(F.leaky_relu(hidden[:, :length], _SLOPE), state, guidance)

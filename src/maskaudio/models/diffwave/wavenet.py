@@ -95,8 +95,8 @@ class DiffWaveNetwork(Network):
 
     def forward(self, noisy: Tensor, step: Tensor, level: Tensor) -> Tensor:
         """The noise in [batch, samples], at a DDPM `step` where its deviation is `level`."""
-        if fused := self.fused():
+        if fused := self.optimized_module():
             return fused(noisy, step, level)
-        embedding, (hidden, state) = self._step_embedding(step), self.ends.enter(noisy, level)
+        embedding, (hidden, state) = self._step_embedding(step), self.ends.encode(noisy, level)
         total = self.stack(F.relu(hidden), embedding)
-        return self.ends.leave(F.relu(self.skip(total * len(self.layers) ** -0.5)), state)
+        return self.ends.decode(F.relu(self.skip(total * len(self.layers) ** -0.5)), state)

@@ -16,8 +16,8 @@ from maskaudio.models.gansynth.progressive import (
     Dense,
     GANSynthConfig,
     ProgressiveNetwork,
+    minibatch_stddev,
     pixel_norm,
-    with_batch_deviation,
 )
 
 _HEADROOM = 1.25  # a bare tanh could not reach the data's ends
@@ -126,6 +126,6 @@ class GANSynthDiscriminator(ProgressiveNetwork):
                 hidden = direct.lerp(
                     hidden + direct if self.config.skip_images else hidden, min(1, depth + 1 - index)
                 )
-        summary = _activate(self.summary(_activate(self.last(with_batch_deviation(hidden))).flatten(1)))
+        summary = _activate(self.summary(_activate(self.last(minibatch_stddev(hidden))).flatten(1)))
         score, *logits = self.heads(summary).float().split([1, *self.config.label_sizes], dim=1)
         return score[:, 0], logits

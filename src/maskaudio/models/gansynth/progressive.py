@@ -12,7 +12,7 @@ from transformers import initialization as init
 
 from maskaudio.errors import InputError
 from maskaudio.models.base import Network
-from maskaudio.models.layers.conv import with_neighbours
+from maskaudio.models.layers.conv import with_neighbors
 from maskaudio.models.layers.note_config import IFConfig, NoteLabelConfig
 from maskaudio.utils.prompts import index_of
 
@@ -76,7 +76,7 @@ class Conv(Dense):
 
     def forward(self, input: Tensor) -> Tensor:
         if self.folded:
-            return super().forward(with_neighbours(input[:, 0]))[:, None]
+            return super().forward(with_neighbors(input[:, 0]))[:, None]
         kernel = (self.weight * math.sqrt(2 / self.in_features)).unflatten(1, (3, 3, -1)).movedim(-1, 1)
         return F.conv2d(input.movedim(-1, 1), kernel, self.bias, padding=1).movedim(1, -1)
 
@@ -85,7 +85,7 @@ def pixel_norm(hidden: Tensor) -> Tensor:
     return hidden * hidden.square().mean(-1, keepdim=True).add(1e-8).rsqrt()
 
 
-def with_batch_deviation(hidden: Tensor) -> Tensor:
+def minibatch_stddev(hidden: Tensor) -> Tensor:
     """Add a channel that says how much the batch varies, which shows a collapsed generator up."""
     deviation = hidden.float().var(0, correction=0).add(1e-8).sqrt().mean()
     return torch.cat([hidden, deviation.to(hidden.dtype).expand(*hidden.shape[:-1], 1)], dim=-1)

@@ -5,7 +5,7 @@ from typing import Any
 from torch import Tensor
 
 from maskaudio.audio.dsp.mel_if import IFSettings, invert
-from maskaudio.audio.dsp.sinusoidal import resynthesise
+from maskaudio.audio.dsp.sinusoidal import resynthesize
 from maskaudio.errors import InputError
 from maskaudio.models.base import NetworkConfig
 from maskaudio.utils.pitch import parse_pitch, pitch_name
@@ -43,7 +43,7 @@ class IFConfig(NetworkConfig):
         return IFSettings(**{name: getattr(self, name) for name in IFSettings.__dataclass_fields__})
 
     def to_samples(self, spectrogram: Tensor) -> Tensor:
-        return (resynthesise if self.phase_locking else invert)(spectrogram, self.spectrogram)
+        return (resynthesize if self.phase_locking else invert)(spectrogram, self.spectrogram)
 
 
 class NoteLabelConfig(NetworkConfig):

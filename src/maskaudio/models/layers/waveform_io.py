@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.stft import FilterBank, power
+from maskaudio.audio.dsp.stft import STFT, power
 from maskaudio.errors import InputError
 from maskaudio.models.base import NetworkConfig
 from maskaudio.models.layers.conv import TimeConv
@@ -51,7 +51,7 @@ def _guided(pair: Tensor, guidance: float | None) -> Tensor:
     return pair if guidance is None else pair[1:].lerp(pair[:1], guidance)
 
 
-class SampleEnds(nn.Module):
+class WaveformIO(nn.Module):
     def __init__(self, width: int, taps: int) -> None:
         super().__init__()
         self.stem, self.head = TimeConv(1, width, taps), TimeConv(width, 1, taps)
@@ -59,11 +59,11 @@ class SampleEnds(nn.Module):
     def last_layers(self) -> list[nn.Module]:
         return [self.head]
 
-    def enter(self, noisy: Tensor, level: Tensor) -> tuple[Tensor, Any]:
-        """[batch, time, width] from [batch, samples] whose noise is at `level`, and what `leave` needs."""
+    def encode(self, noisy: Tensor, level: Tensor) -> tuple[Tensor, Any]:
+        """[batch, time, width] from [batch, samples] whose noise is at `level`, and what `decode` needs."""
         return self.stem(noisy[..., None].to(self.stem.weight.dtype)), None
 
-    def leave(self, hidden: Tensor, state: Any, guidance: float | None = None) -> Tensor:
+    def decode(self, hidden: Tensor, state: Any, guidance: float | None = None) -> Tensor:
         """The noise, float32 [batch, samples], at a deviation of 1. `guidance` merges a batch of two."""
         return _guided(self.head(hidden)[..., 0].float(), guidance)
 
@@ -78,18 +78,18 @@ def _sums(frames: Tensor) -> tuple[Tensor, Tensor]:
 
 def steady_tones(samples: Tensor, size: int) -> Tensor:
     """What stands above noise of deviation 1 in a window of this size."""
-    bank = FilterBank(size, size // _TONE_OVERLAP)
-    spectra = bank.analyse(samples)
+    bank = STFT(size, size // _TONE_OVERLAP)
+    spectra = bank.analyze(samples)
     strength = power(spectra).square_()
-    return bank.synthesise(spectra * (strength / (strength + _TONE_POWER**2)), samples.shape[1])
+    return bank.synthesize(spectra * (strength / (strength + _TONE_POWER**2)), samples.shape[1])
 
 
-class FilterEnds(nn.Module):
+class SpectralMaskIO(nn.Module):
     """Each bin's gain comes from the network's state, and from a few measures of power around that bin."""
 
     def __init__(self, width: int, config: WaveConfig) -> None:
         super().__init__()
-        self.bank, self.tone_sizes = FilterBank(config.n_fft, config.hop_length), config.tone_windows
+        self.bank, self.tone_sizes = STFT(config.n_fft, config.hop_length), config.tone_windows
         bins, self.gains = config.n_fft // 2 + 1, 1 + len(self.tone_sizes)
         self.stem = nn.Linear(bins * min(2, self.gains), width)
         self.head = nn.Linear(width, self.gains * bins)
@@ -98,11 +98,11 @@ class FilterEnds(nn.Module):
     def last_layers(self) -> list[nn.Module]:
         return [self.head, self.mixer]
 
-    def enter(self, noisy: Tensor, level: Tensor) -> tuple[Tensor, Any]:
+    def encode(self, noisy: Tensor, level: Tensor) -> tuple[Tensor, Any]:
         noisy, dtype = noisy.float() / level[:, None], self.stem.weight.dtype
         dtype = torch.float32 if dtype == torch.float16 else dtype  # which cannot hold these powers
-        spectra = self.bank.analyse(noisy)
-        tones = [self.bank.analyse(steady_tones(noisy, size)) for size in self.tone_sizes]
+        spectra = self.bank.analyze(noisy)
+        tones = [self.bank.analyze(steady_tones(noisy, size)) for size in self.tone_sizes]
         own = power(spectra).to(dtype)
         near = F.pad(own, (1, 1, 1, 1))
         near = near[:, 2:] + near[:, 1:-1] + near[:, :-2]
@@ -114,7 +114,7 @@ class FilterEnds(nn.Module):
         hidden = self.stem((0.5 * seen - 0.3).to(self.stem.weight.dtype))
         return hidden, (spectra, tones, logs, noisy.shape[1])
 
-    def leave(self, hidden: Tensor, state: Any, guidance: float | None = None) -> Tensor:
+    def decode(self, hidden: Tensor, state: Any, guidance: float | None = None) -> Tensor:
         spectra, tones, logs, length = state
         logits = self.head(hidden).unflatten(2, (self.gains, -1))
         weights = self.mixer(hidden).to(logs.dtype).unflatten(2, (self.gains, -1))
@@ -128,8 +128,8 @@ class FilterEnds(nn.Module):
             noise = spectra * _guided(rest, guidance)
             for gain, tone in zip(others, tones, strict=True):
                 noise = torch.addcmul(noise, tone, _guided(rest * gain, guidance), value=-1)
-            return self.bank.synthesise(noise, length)
+            return self.bank.synthesize(noise, length)
 
 
-def build_ends(config: WaveConfig, width: int, taps: int) -> SampleEnds | FilterEnds:
-    return FilterEnds(width, config) if config.n_fft else SampleEnds(width, taps)
+def build_ends(config: WaveConfig, width: int, taps: int) -> WaveformIO | SpectralMaskIO:
+    return SpectralMaskIO(width, config) if config.n_fft else WaveformIO(width, taps)

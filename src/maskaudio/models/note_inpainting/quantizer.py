@@ -27,10 +27,10 @@ class EmaQuantizer(nn.Module):
             latents = latents.to(self.codebook.dtype)
             vectors = latents.detach().movedim(1, -1)
             codes = F.linear(vectors, -2 * self.codebook, self.codebook.square().sum(1)).min(-1).indices
-            quantised = self.lookup(codes)
+            quantized = self.lookup(codes)
             if self.training:
                 self._follow(vectors.flatten(0, 2), codes.flatten())
-            return latents + (quantised - latents).detach(), codes, F.mse_loss(latents, quantised)
+            return latents + (quantized - latents).detach(), codes, F.mse_loss(latents, quantized)
 
     def _follow(self, vectors: Tensor, codes: Tensor) -> None:
         counts = torch.bincount(codes, minlength=len(self.usage)).to(self.usage)

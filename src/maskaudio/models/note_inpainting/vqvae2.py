@@ -102,7 +102,7 @@ class VQVAE2(Network):
         else:
             super()._init_weights(module)
 
-    def _quantise(self, spectrogram: Tensor) -> tuple[tuple[Tensor, ...], tuple[Tensor, ...]]:
+    def _quantize(self, spectrogram: Tensor) -> tuple[tuple[Tensor, ...], tuple[Tensor, ...]]:
         floor = spectrogram.new_tensor([-1, 0])[:, None, None]  # so that silence, like the padding, is 0
         features = self.bottom_encoder(
             (spectrogram - floor).to(self.dtype).contiguous(memory_format=torch.channels_last)
@@ -117,13 +117,13 @@ class VQVAE2(Network):
 
     def forward(self, spectrogram: Tensor) -> tuple[Tensor, Tensor]:
         """Return the reconstruction, and the sum of the two levels' commitment losses."""
-        top, bottom = self._quantise(spectrogram)
+        top, bottom = self._quantize(spectrogram)
         return self._render(top[0], bottom[0]), top[2] + bottom[2]
 
     @apply_forward_hook
     def encode(self, spectrogram: Tensor) -> tuple[Tensor, Tensor]:
         """The top and the bottom codes, each [batch, rows, columns]."""
-        top, bottom = self._quantise(spectrogram)
+        top, bottom = self._quantize(spectrogram)
         return top[1], bottom[1]
 
     @apply_forward_hook

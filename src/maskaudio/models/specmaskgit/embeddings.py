@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.models.layers.conv import with_neighbours
+from maskaudio.models.layers.conv import with_neighbors
 
 
 class CodePositions(nn.Module):
@@ -53,7 +53,7 @@ class ColumnPositions(nn.Module):
         return self.codes(codes + self.size * torch.arange(self.rows, device=codes.device)[:, None])
 
     def sequence(self, slots: Tensor, condition: Tensor) -> Tensor:
-        columns = self.fold(with_neighbours(slots.transpose(1, 2).flatten(2)))
+        columns = self.fold(with_neighbors(slots.transpose(1, 2).flatten(2)))
         return torch.cat([self.prefix(condition)[:, None], columns], dim=1)
 
     def logits(self, hidden: Tensor) -> Tensor:

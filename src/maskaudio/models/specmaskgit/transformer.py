@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 from transformers import initialization as init
 
-from maskaudio.models.base import Network, NetworkConfig, register
+from maskaudio.models.base import Network, NetworkConfig, keyword_aliases, register
 from maskaudio.models.layers.attention import Block, Rotary, rotary_angles
 from maskaudio.models.specmaskgit.embeddings import CodePositions, ColumnPositions
 
@@ -55,13 +55,14 @@ class SpecMaskGITTransformer(Network):
         else:
             super()._init_weights(module)
 
+    @keyword_aliases(wanted="logits_mask")
     def forward(
         self,
         codes: Tensor,
         masked: Tensor,
         embeds: Tensor,
         conditioned: Tensor | None = None,
-        wanted: Tensor | None = None,
+        logits_mask: Tensor | None = None,
     ) -> Tensor:
         """Return logits [batch, rows, columns, codebook].
 
@@ -70,23 +71,26 @@ class SpecMaskGITTransformer(Network):
             masked: bool, of the same shape.
             embeds: [batch, condition_dim].
             conditioned: bool [batch]. Where false, the learned mask token takes the condition's place.
-            wanted: bool [rows, columns]. If given, only these are worked out, as [batch, n, codebook].
+            logits_mask: bool [rows, columns]. If given, only these are computed, as [batch, n, codebook].
         """
-        hidden, blocks = self.embed(codes, masked, embeds, conditioned), list(self.fused() or self.blocks)
+        hidden, blocks = (
+            self.embed(codes, masked, embeds, conditioned),
+            list(self.optimized_module() or self.blocks),
+        )
         rotary, dtype = self.rotary(hidden), hidden.dtype
         for block in blocks[:-1]:
             hidden = block(hidden, rotary)
-        if wanted is not None and blocks and isinstance(self.grid, CodePositions):
-            rows, columns = wanted.nonzero().T
-            hidden = blocks[-1](hidden, rotary, 1 + columns * len(wanted) + rows)
+        if logits_mask is not None and blocks and isinstance(self.grid, CodePositions):
+            rows, columns = logits_mask.nonzero().T
+            hidden = blocks[-1](hidden, rotary, 1 + columns * len(logits_mask) + rows)
             return self.grid.project(self.output_norm(hidden.to(dtype)))
         hidden = blocks[-1](hidden, rotary) if blocks else hidden
         logits = self.grid.logits(self.output_norm(hidden[:, 1:].to(dtype)))
-        if wanted is None:
+        if logits_mask is None:
             return logits
         # The starter's logits lie row by row in memory, so this picks from them without a copy of them all.
-        index = torch.arange(masked.numel(), device=wanted.device).view(len(wanted), len(codes), -1)
-        index = index.transpose(0, 1)[:, wanted]
+        index = torch.arange(masked.numel(), device=logits_mask.device).view(len(logits_mask), len(codes), -1)
+        index = index.transpose(0, 1)[:, logits_mask]
         return F.embedding(index, logits.transpose(0, 1).flatten(0, 2))
 
     def features(self, codes: Tensor, layer: int = -1) -> Tensor:
@@ -94,7 +98,7 @@ class SpecMaskGITTransformer(Network):
         embeds = torch.zeros(len(codes), self.config.condition_dim, device=codes.device)
         hidden = self.embed(codes, torch.zeros_like(codes, dtype=torch.bool), embeds, embeds[:, 0].bool())
         rotary = self.rotary(hidden)
-        for block in (self.fused() or self.blocks)[: layer % (len(self.blocks) + 1)]:
+        for block in (self.optimized_module() or self.blocks)[: layer % (len(self.blocks) + 1)]:
             hidden = block(hidden, rotary)
         return (
             F.layer_norm(hidden[:, 1:].float(), hidden.shape[-1:]).unflatten(1, (codes.shape[2], -1)).mean(2)

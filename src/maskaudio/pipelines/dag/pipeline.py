@@ -10,10 +10,10 @@ import torch
 from torch import Tensor
 
 from maskaudio.audio.dsp.channels import to_mono
-from maskaudio.audio.editing.fades import joined, with_soft_edges
+from maskaudio.audio.editing.fades import declick_seam_lpc, fade_in_out
 from maskaudio.audio.editing.splice import limit_peaks
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.audio.io.source import Recording, ResampledRecording, new_sound
+from maskaudio.audio.io.source import Recording, ResampledRecording, generated_audio_format
 from maskaudio.errors import InputError, check_count, check_number
 from maskaudio.models import DAGNetwork
 from maskaudio.pipelines.dag.presets import DAG
@@ -89,12 +89,12 @@ class DAGPipeline(WaveformPipeline):
             check_number("alpha", defaults.alpha if alpha is None else alpha, 1),
             defaults.guidance_scale if call.guidance_scale is None else call.guidance_scale,
         )
-        like, streams = new_sound(rate), []
+        like, streams = generated_audio_format(rate), []
         for index, source, generator in jobs:
             seconds = duration if duration is not None else source.seconds if source else _DEFAULT_SECONDS
             length, guide = samples_in(seconds, rate), source and ResampledRecording(source, rate)
             blocks = self._blocks(sampling, index, guide, length, generator)
-            streams.append(AudioStream(with_soft_edges(blocks, length, rate), like, length))
+            streams.append(AudioStream(fade_in_out(blocks, length, rate), like, length))
         return self._finish(call, streams)
 
     def _sigmas(self, steps: int, is_transfer: bool, strength: float | None) -> list[float]:
@@ -129,7 +129,7 @@ class DAGPipeline(WaveformPipeline):
                 drawn = self._window(
                     sampling, label, self._tensor(base), self._tensor(before), generator, hook
                 )
-                new = limit_peaks(joined(before, drawn.double().numpy(force=True), rate), rate)
+                new = limit_peaks(declick_seam_lpc(before, drawn.double().numpy(force=True), rate), rate)
                 before = new[:, -overlap:]
                 yield new
 

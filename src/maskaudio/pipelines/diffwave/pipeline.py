@@ -11,10 +11,10 @@ from torch import Tensor
 
 from maskaudio.audio.dsp.channels import principal_axes
 from maskaudio.audio.dsp.resample import fit_length, resample
-from maskaudio.audio.editing.fades import joined, with_soft_edges
+from maskaudio.audio.editing.fades import declick_seam_lpc, fade_in_out
 from maskaudio.audio.editing.splice import limit_peaks
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.audio.io.source import Recording, new_sound
+from maskaudio.audio.io.source import Recording, generated_audio_format
 from maskaudio.models import DiffWaveNetwork
 from maskaudio.pipelines.diffwave.presets import DIFFWAVE
 from maskaudio.pipelines.options import CallOptions, grown_length, samples_in
@@ -92,7 +92,7 @@ class DiffWaveBase(WaveformPipeline):
                 # A short request still gets room, or the network would see little but edges.
                 size = math.ceil((known + max(count, (window - context) // 2)) * ratio) + margin
                 drawn = resample(self._window(plan, heard, size, generator, hook), config.sampling_rate, rate)
-                new = joined(before, np.outer(mix, fit_length(drawn, known + count)) / gain, rate)
+                new = declick_seam_lpc(before, np.outer(mix, fit_length(drawn, known + count)) / gain, rate)
                 new = limit_peaks(new, rate, max(0.99 - np.abs(offset).max(), np.abs(before).max(initial=0)))
                 before, length = np.concatenate([before, new], axis=1)[:, -context:], length - count
                 yield new + offset
@@ -115,10 +115,10 @@ class DiffWavePipeline(DiffWaveBase):
         rate = self.sampling_rate
         length = samples_in(self.network.config.window_seconds if duration is None else duration, rate)
         call, jobs = self._begin(options, duration=[length])
-        plan, nothing = self._plan(call, method), new_sound(rate)
+        plan, nothing = self._plan(call, method), generated_audio_format(rate)
         sounds = [self._stack(plan, call, nothing, length, generator) for _, generator in jobs]
         return self._finish(
-            call, [AudioStream(with_soft_edges(blocks, length, rate), nothing, length) for blocks in sounds]
+            call, [AudioStream(fade_in_out(blocks, length, rate), nothing, length) for blocks in sounds]
         )
 
 

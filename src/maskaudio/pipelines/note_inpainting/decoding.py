@@ -10,7 +10,7 @@ from torch import Tensor
 from maskaudio.models.note_inpainting.prior import UNKNOWN, to_grid, to_sequence
 from maskaudio.pipelines.note_inpainting.codes import NoteCodes
 from maskaudio.runtime.precision import inference
-from maskaudio.schedulers.sampling import nucleus
+from maskaudio.schedulers.sampling import sample_top_p
 
 
 @dataclass
@@ -47,7 +47,7 @@ class NoteSampler:
                 logits = network.extend(
                     caches, previous[:, done : place + 1], labels[:, done : place + 1], done
                 )
-                previous[:, place + 1], done = nucleus(logits[:, -1], self.top_p, uniform), place + 1
+                previous[:, place + 1], done = sample_top_p(logits[:, -1], self.top_p, uniform), place + 1
                 self.bar.update()
                 if self._report(previous, place, level):
                     caches, done = (network.begin(top, top_labels), 0)

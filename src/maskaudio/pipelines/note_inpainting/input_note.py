@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from maskaudio.audio.dsp.channels import principal_axes
-from maskaudio.audio.dsp.mel_if import IFSettings, analyse
+from maskaudio.audio.dsp.mel_if import IFSettings, analyze
 from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.audio.editing.regions import time_spans, within
 from maskaudio.audio.editing.splice import FADE_SECONDS, limit_peaks, splice
@@ -33,7 +33,7 @@ class ImportedNote:
             )
         self.gain = level_for(100) / peak
         self.samples = self.gain * samples
-        self.spectrogram = analyse(torch.from_numpy(self.samples).float()[None], settings)
+        self.spectrogram = analyze(torch.from_numpy(self.samples).float()[None], settings)
 
     def with_edit(self, made: np.ndarray, mask: Tensor, match_level: bool) -> AudioStream:
         """The recording, with the cells of `mask` taken from the model's [1, samples]."""

@@ -13,7 +13,7 @@ from maskaudio.models import Conditioner, SpecMaskGITTransformer, SpectrogramTok
 from maskaudio.pipelines.base import AudioPipeline, StreamingMixin
 from maskaudio.pipelines.options import CallOptions, jobs
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
-from maskaudio.pipelines.specmaskgit.conditioning import Item, text_embeddings
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, text_embeddings
 from maskaudio.pipelines.specmaskgit.decoding import Sampler
 from maskaudio.pipelines.specmaskgit.editing.chunked import Edit, Editor
 from maskaudio.pipelines.specmaskgit.features import AudioFeatures, frame_features
@@ -102,7 +102,7 @@ class SpecMaskGITBase(StreamingMixin, AudioPipeline):
 
     def _begin(
         self, prompt: Any, arguments: dict[str, Any], audio: Sequence[Any]
-    ) -> tuple[Sampler, list[tuple[Any, Item]]]:
+    ) -> tuple[Sampler, list[tuple[Any, Conditioning]]]:
         """Check a call's arguments, and pair each sound to be made with its entry of `audio`."""
         options = CallOptions.parse(arguments, self._output_types, self._callback_tensor_inputs)
         rows = jobs(
@@ -115,7 +115,9 @@ class SpecMaskGITBase(StreamingMixin, AudioPipeline):
             ),
         )
         self._interrupt = False
-        return Sampler(self, self._task_scheduler(), options), [(row[0], Item.of(*row[1:])) for row in rows]
+        return Sampler(self, self._task_scheduler(), options), [
+            (row[0], Conditioning.of(*row[1:])) for row in rows
+        ]
 
     def _finish(self, sampler: Sampler, streams: Sequence[AudioStream]) -> Any:
         return self._return(sampler, collect(streams, sampler.options.output_type))

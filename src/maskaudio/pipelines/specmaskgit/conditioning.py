@@ -20,24 +20,26 @@ _AUDIO_PROMPT_SECONDS = 10
 
 
 @dataclass(frozen=True)
-class Item:
+class Conditioning:
     """One sound of a batch. Embeddings are [condition_dim], or None for no condition."""
 
     embed: Tensor | None
     negative: Tensor | None
     generator: torch.Generator
-    sounds: tuple[Tensor, ...] = ()  # of a prompt that names several; `embed` is then their blend
+    source_embeds: tuple[Tensor, ...] = ()  # of a prompt that names several; `embed` is then their blend
 
     @classmethod
     def of(cls, prompt: Tensor | None, negative: Tensor | None, generator: torch.Generator) -> Self:
         """From the [sounds, condition_dim] of `text_embeddings`."""
-        sounds = tuple(prompt) if prompt is not None and len(prompt) > 1 else ()
-        return cls(_blend(prompt), _blend(negative), generator, sounds)
+        source_embeds = tuple(prompt) if prompt is not None and len(prompt) > 1 else ()
+        return cls(_blend(prompt), _blend(negative), generator, source_embeds)
 
-    def layers(self) -> list["Item"]:
+    def split_sources(self) -> list["Conditioning"]:
         """One item for each sound. Drawn as one, the steadier of two sounds drowns out the other."""
-        generators = item_generators(self.generator, len(self.sounds)) if self.sounds else []
-        return [Item(e, self.negative, own) for e, own in zip(self.sounds, generators, strict=True)] or [self]
+        generators = item_generators(self.generator, len(self.source_embeds)) if self.source_embeds else []
+        return [
+            Conditioning(e, self.negative, own) for e, own in zip(self.source_embeds, generators, strict=True)
+        ] or [self]
 
 
 def _blend(embeds: Tensor | None) -> Tensor | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from maskaudio.audio.editing.regions import Region
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.audio.io.source import Collage
+from maskaudio.audio.io.source import TimelineSource
 from maskaudio.pipelines.options import grown_length
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.editing.chunked import Edit
@@ -38,5 +38,5 @@ class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
         edits = []
         for recording in open_audio(audio, sampling_rate):
             length = grown_length(recording, duration)
-            edits.append((Collage({0: recording}, length), Edit([Region(recording.length, length)])))
+            edits.append((TimelineSource({0: recording}, length), Edit([Region(recording.length, length)])))
         return self._run_edits(edits, prompt, options)

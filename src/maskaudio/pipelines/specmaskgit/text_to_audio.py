@@ -9,18 +9,18 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import open_floor
-from maskaudio.audio.editing.fades import with_soft_edges
+from maskaudio.audio.dsp.mel import denormalize_with_noise_gate
+from maskaudio.audio.editing.fades import fade_in_out
 from maskaudio.audio.editing.mix import layer_gain, mixed
 from maskaudio.audio.editing.regions import Region
 from maskaudio.audio.editing.splice import FADE_SECONDS, limit_peaks
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.audio.io.source import ArrayRecording, Collage, Recording, new_sound
+from maskaudio.audio.io.source import ArrayRecording, Recording, TimelineSource, generated_audio_format
 from maskaudio.errors import InputError
 from maskaudio.pipelines.options import samples_in
 from maskaudio.pipelines.output import AudioOutput, AudioStream
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
-from maskaudio.pipelines.specmaskgit.conditioning import Item, audio_embedding
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, audio_embedding
 from maskaudio.pipelines.specmaskgit.decoding import Sampler
 from maskaudio.pipelines.specmaskgit.editing.chunked import Edit, Editor
 
@@ -69,7 +69,9 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
         if sampler.options.output_type == "latent" and (loop or length > window):
             raise InputError(f"output_type='latent' is for one window of {window / rate:.2f} s, with no loop")
 
-        layers = [[item] if sampler.options.output_type == "latent" else item.layers() for item in items]
+        layers = [
+            [item] if sampler.options.output_type == "latent" else item.split_sources() for item in items
+        ]
         items = [layer for group in layers for layer in group]
         masked = torch.ones(len(items), *sampler.grid, dtype=torch.bool)
         with self.progress_bar(total=sampler.steps) as bar:
@@ -79,15 +81,19 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
         grids, streams = iter(codes), []
         for group in layers:
             clips = [_clip(sampler, next(grids), layer, length, loop, len(group)) for layer in group]
-            streams.append(AudioStream(mixed(clips, rate), new_sound(rate), length))
+            streams.append(AudioStream(mixed(clips, rate), generated_audio_format(rate), length))
         return self._finish(sampler, streams)
 
 
-def _with_example(item: Item, example: Tensor | None) -> Item:
+def _with_example(item: Conditioning, example: Tensor | None) -> Conditioning:
     if example is None:
         return item
     embed = example if item.embed is None else F.normalize(item.embed + example, dim=0)
-    return replace(item, embed=embed, sounds=tuple(F.normalize(own + example, dim=0) for own in item.sounds))
+    return replace(
+        item,
+        embed=embed,
+        source_embeds=tuple(F.normalize(own + example, dim=0) for own in item.source_embeds),
+    )
 
 
 def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
@@ -96,7 +102,7 @@ def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
     return samples[:, start : start + length]
 
 
-def _audible_mel(sampler: Sampler, codes: Tensor, item: Item) -> Tensor:
+def _audible_mel(sampler: Sampler, codes: Tensor, item: Conditioning) -> Tensor:
     """A sound that is mostly pauses, such as a sneeze, now and then comes out as nothing but a pause."""
     mel, masked = sampler.decode(codes, item), torch.ones_like(codes[None], dtype=torch.bool)
     for _ in range(sampler.scheduler.config.silence_retries if item.embed is not None else 0):
@@ -108,11 +114,13 @@ def _audible_mel(sampler: Sampler, codes: Tensor, item: Item) -> Tensor:
 
 
 def _clip(
-    sampler: Sampler, codes: Tensor, item: Item, length: int, loop: bool, layers: int
+    sampler: Sampler, codes: Tensor, item: Conditioning, length: int, loop: bool, layers: int
 ) -> Iterator[np.ndarray]:
     """Render the first window, and let the editor draw whatever else the clip needs."""
     rate = sampler.mel.sampling_rate
-    first = sampler.vocode(open_floor(_audible_mel(sampler, codes, item)), item).double().numpy()
+    first = (
+        sampler.vocode(denormalize_with_noise_gate(_audible_mel(sampler, codes, item)), item).double().numpy()
+    )
     # A loop ends with the samples that came just before its start, and fades into them.
     lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
     bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0
@@ -122,9 +130,9 @@ def _clip(
     parts: dict[int, Recording] = {0: body}
     if loop:
         parts[length - lead] = ArrayRecording(first, rate)
-    source = Collage(parts, length + body.length * loop)
+    source = TimelineSource(parts, length + body.length * loop)
     blocks = source.blocks()
     if body.length < length - lead:
         edit = Edit([Region(body.length, length - lead)], fade_seconds=lead / rate if loop else FADE_SECONDS)
         blocks = Editor(sampler, source, edit, item).blocks()
-    yield from with_soft_edges(blocks, length, rate, fade=not loop)
+    yield from fade_in_out(blocks, length, rate, fade=not loop)

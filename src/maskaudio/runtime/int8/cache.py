@@ -29,7 +29,7 @@ def compiled_blocks(network: Any) -> list[Any]:
     return [torch.compile(block) for block in network.blocks]
 
 
-class Derived:
+class OptimizedCache:
     """What `optimize` has made of a network's weights. It is made again when they change or move."""
 
     def __init__(self, build: Builder | None) -> None:
@@ -61,7 +61,7 @@ class Derived:
         return self._memo
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Derived, (self._build,)  # packed weights cannot be copied
+        return OptimizedCache, (self._build,)  # packed weights cannot be copied
 
 
 def _key(network: nn.Module) -> object:

@@ -10,7 +10,7 @@ from torch.nn import functional as F
 
 from maskaudio.models.layers.attention import Block, Rotary
 from maskaudio.runtime.devices import cpu_float_type
-from maskaudio.runtime.int8.offload import spill
+from maskaudio.runtime.int8.offload import offload_to_disk
 from maskaudio.runtime.int8.transformer import FastBlock
 
 MIN_WIDTH = 128  # in a narrower block, the calls cost more than the products
@@ -66,7 +66,7 @@ def fast_blocks(network: Any) -> list[Callable[..., Tensor]] | None:
         fast, expected = FastBlock(block, seen, cpu_float_type()), in_floats(block, trial, trial_rotary)
         error = (fast(trial.clone(), trial_rotary) - expected).norm(dim=-1) / (expected - trial).norm(dim=-1)
         if error.mean() < TOLERANCE:
-            spill(block.parameters())
+            offload_to_disk(block.parameters())
         blocks.append(fast if error.mean() < TOLERANCE else partial(in_floats, block))
         trial = expected
     return blocks

@@ -32,7 +32,7 @@ class _Int8Conv(nn.Module):
 
 def _copy(network: Any, in_int8: bool) -> Denoiser:
     """Its float weights are converted once, and not at every step."""
-    fast = copy.deepcopy(network, {id(network.derived): None}).to(cpu_float_type())
+    fast = copy.deepcopy(network, {id(network._optimized): None}).to(cpu_float_type())
     if isinstance(network, DAGNetwork):
         fast.gru = FastGRU(network.gru)
         for name, layer in network.named_modules() if in_int8 else []:

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.models.layers.conv import with_neighbours
+from maskaudio.models.layers.conv import with_neighbors
 from maskaudio.runtime.devices import cpu_float_type
 from maskaudio.runtime.int8 import onednn
 
@@ -28,9 +28,11 @@ class _Layer:
         """Add to `stream`, and return the gate's output, in bytes."""
         inputs = torch.add(shift, stream, alpha=1 / self.growth)
         scale = max(float(inputs.amax()), -float(inputs.amin()), 1e-20) / 127
-        taps = with_neighbours(onednn.to_bytes(inputs.mul_(1 / scale), clamp=False), self.dilation, zero=128)
+        taps = with_neighbors(
+            onednn.quantize_uint8(inputs.mul_(1 / scale), clamp=False), self.dilation, zero=128
+        )
         gate, signal = self.conv(taps, self.dtype, scale).sigmoid_().chunk(2, dim=2)
-        gated = onednn.to_bytes(torch.add(self.offset, signal, alpha=254).mul_(gate), clamp=False)
+        gated = onednn.quantize_uint8(torch.add(self.offset, signal, alpha=254).mul_(gate), clamp=False)
         self.residual.add_to(stream, gated, 1 / 127)
         return gated
 

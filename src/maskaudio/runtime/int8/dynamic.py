@@ -19,7 +19,7 @@ MIN_WEIGHTS = 2**19  # in a smaller layer, quantising the input costs what the p
 def _multiply(inputs: Tensor, packed: onednn.Linear, bias: Tensor | None) -> Tensor:
     """Each row of [n, inputs] has its own scale, so that one outlier does not coarsen the rest."""
     scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(127)
-    products = packed(onednn.to_bytes(inputs / scales), inputs.dtype)
+    products = packed(onednn.quantize_uint8(inputs / scales), inputs.dtype)
     if bias is None:
         return products.mul_(scales)
     return torch.addcmul(bias.to(inputs.dtype), products, scales, out=products)
@@ -75,4 +75,6 @@ class DynamicConv:
         scale = (high - low) / 252  # with room for rounding, so nothing needs clamping
         zero = 1 + round(-low / scale)
         steps = torch.add(hidden.new_tensor(zero - 128), flat, alpha=1 / scale, out=flat)
-        return self._kernel(onednn.to_bytes(steps, clamp=False).movedim(-1, 1), self._dtype, scale, zero)
+        return self._kernel(
+            onednn.quantize_uint8(steps, clamp=False).movedim(-1, 1), self._dtype, scale, zero
+        )

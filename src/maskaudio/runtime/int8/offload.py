@@ -14,7 +14,7 @@ _ALIGNMENT = 64
 _PAGE_OUT = 21  # Linux's MADV_PAGEOUT, which never changes what the memory holds
 
 
-def spill(parameters: Iterable[nn.Parameter]) -> None:
+def offload_to_disk(parameters: Iterable[nn.Parameter]) -> None:
     """Back `parameters` with a nameless temporary file, whose pages come back only if they are read.
 
     Their values do not change, and they can still be trained. With no room for the file, they stay put.

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 
-def to_bytes(steps: Tensor, clamp: bool = True) -> Tensor:
+def quantize_uint8(steps: Tensor, clamp: bool = True) -> Tensor:
     """Round values from -128 to 127, in place, to bytes whose zero point is 128."""
     steps = steps.clamp_(-128, 127) if clamp else steps
     return steps.round_().to(torch.int8).view(torch.uint8).bitwise_xor_(128)  # twice as fast as to(uint8)

@@ -14,7 +14,7 @@ from maskaudio.models import SpecVQGAN
 from maskaudio.models.specmaskgit.tokenizers.vqgan_layers import ResBlock, Upsample
 from maskaudio.runtime.devices import cpu_float_type
 from maskaudio.runtime.int8.dynamic import DynamicConv
-from maskaudio.runtime.int8.offload import spill
+from maskaudio.runtime.int8.offload import offload_to_disk
 
 MIN_WIDTH = 64
 _SILU_FLOOR = -0.28
@@ -85,5 +85,5 @@ def fast_decoder(network: SpecVQGAN) -> Callable[[Tensor], Tensor] | None:
     latents = network.post_quant_conv(network.quantize(codes)).contiguous(memory_format=torch.channels_last)
     if not (decode(latents) - decoder(latents)).abs().mean() * DB_PER_UNIT < TOLERANCE_DB:
         return None
-    spill(network.parameters())  # the encoder's too, which only edits read
+    offload_to_disk(network.parameters())  # the encoder's too, which only edits read
     return decode

@@ -36,23 +36,23 @@ def attend_in_base_two(query: Tensor, key: Tensor, value: Tensor) -> Tensor:
     return F.scaled_dot_product_attention(query, key, value, scale=math.log(2))
 
 
-class _Range:
+class SmoothQuantScales:
     """Each input channel's centre and step, such that (x - centre) / step fits in a byte."""
 
     def __init__(self, seen: Tensor, layer: nn.Linear) -> None:
         seen, weight = seen.flatten(0, -2).float(), layer.weight.float()
         low, high = seen.amin(0), seen.amax(0)
-        self.centre, reach = (high + low) / 2, _MARGIN * (high - low) / 2
-        reach = reach.maximum((self.centre - seen.mean(0)).abs() + _DEVIATIONS * seen.std(0)).clamp_min(1e-6)
+        self.center, reach = (high + low) / 2, _MARGIN * (high - low) / 2
+        reach = reach.maximum((self.center - seen.mean(0)).abs() + _DEVIATIONS * seen.std(0)).clamp_min(1e-6)
         balance = (reach / weight.abs().amax(0).clamp_min(1e-12)).sqrt()
         # Channels far wider than the rest keep their own step, or they would set everyone's.
         self.step = torch.maximum(balance * (reach / balance).quantile(0.98), reach) / 127
-        self.weight, self.bias = weight * self.step, layer.bias.float() + weight @ self.centre
+        self.weight, self.bias = weight * self.step, layer.bias.float() + weight @ self.center
 
     def fold(self, weight: Tensor, bias: Tensor) -> tuple[Tensor, Tensor]:
         """The layer before, changed to give steps. Its outputs run along the first axis."""
         return (weight.float().movedim(0, -1) / self.step).movedim(-1, 0), (
-            bias.float() - self.centre
+            bias.float() - self.center
         ) / self.step
 
 
@@ -62,7 +62,7 @@ class FastBlock:
     def __init__(self, block: Block, seen: dict[nn.Module, Tensor], dtype: torch.dtype) -> None:
         self.heads, self.dtype, self.eps = block.heads, dtype, block.mlp_norm.eps
         qkv, out, mlp = (
-            _Range(seen[layer], layer) for layer in (block.qkv, block.attention_out, block.mlp_in)
+            SmoothQuantScales(seen[layer], layer) for layer in (block.qkv, block.attention_out, block.mlp_in)
         )
         self.attention_norm = qkv.fold(block.attention_norm.weight, block.attention_norm.bias)
         self.mlp_norm = mlp.fold(block.mlp_norm.weight, block.mlp_norm.bias)
@@ -77,7 +77,7 @@ class FastBlock:
         )
         self._split_mlp(mlp, block.mlp_out, seen[block.mlp_out].flatten(0, -2).amax(0).float())
 
-    def _split_mlp(self, inputs: _Range, layer: nn.Linear, peaks: Tensor) -> None:
+    def _split_mlp(self, inputs: SmoothQuantScales, layer: nn.Linear, peaks: Tensor) -> None:
         outliers = int((peaks > _OUTLIER * peaks.quantile(0.9).clamp_min(1)).sum())
         order, count = (
             peaks.argsort(descending=True, stable=True),
@@ -92,17 +92,17 @@ class FastBlock:
             (inputs.weight[side], inputs.bias[side], weight[:, side].T.contiguous()) if count else None
         )
 
-    def _steps(self, hidden: Tensor, norm: tuple[Tensor, Tensor]) -> Tensor:
+    def _scaled_input(self, hidden: Tensor, norm: tuple[Tensor, Tensor]) -> Tensor:
         return F.layer_norm(hidden, hidden.shape[-1:], *norm, self.eps)
 
     def __call__(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
         hidden = hidden.float()
-        qkv = self.qkv(onednn.to_bytes(self._steps(hidden, self.attention_norm)), self.dtype)
+        qkv = self.qkv(onednn.quantize_uint8(self._scaled_input(hidden, self.attention_norm)), self.dtype)
         attended = self_attention(qkv, self.heads, rotary, keep, attend_in_base_two)
         hidden = hidden if keep is None else hidden[:, keep]
-        hidden = self.attention_out.add_to(hidden, onednn.to_bytes(attended))
-        steps = self._steps(hidden, self.mlp_norm)
+        hidden = self.attention_out.add_to(hidden, onednn.quantize_uint8(attended))
+        scaled_input = self._scaled_input(hidden, self.mlp_norm)
         if self.side is not None:
-            hidden += F.gelu(F.linear(steps, *self.side[:2])) @ self.side[2]
-        inner = self.mlp_in.gelu(onednn.to_bytes(steps), None, self.scale, self.zero)
+            hidden += F.gelu(F.linear(scaled_input, *self.side[:2])) @ self.side[2]
+        inner = self.mlp_in.gelu(onednn.quantize_uint8(scaled_input), None, self.scale, self.zero)
         return self.mlp_out.add_to(hidden, inner, self.scale, self.zero)

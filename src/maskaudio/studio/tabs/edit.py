@@ -7,7 +7,7 @@ import gradio as gr
 
 from maskaudio import pipelines
 from maskaudio.errors import InputError, check_choice, check_number
-from maskaudio.studio.backend import MAX_NEW_SECONDS, Desk, Sound, chosen_seed, seeded, typed_number
+from maskaudio.studio.backend import MAX_NEW_SECONDS, Sound, StudioBackend, chosen_seed, seeded, typed_number
 from maskaudio.studio.history import History
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import canvas, number_field, on, seconds_field, seed_field, upload_field
@@ -25,8 +25,8 @@ _CONTINUERS = {
 
 
 class EditTab:
-    def __init__(self, desk: Desk, tabs: gr.Tabs) -> None:
-        self._desk, self._tabs, self._history = desk, tabs, gr.State(History())
+    def __init__(self, backend: StudioBackend, tabs: gr.Tabs) -> None:
+        self._backend, self._tabs, self._history = backend, tabs, gr.State(History())
         with gr.Accordion("Open or record a sound") as opener:
             upload = upload_field("Drop a file here, or record one", elem_id="edit-upload")
         plot = canvas("Open a sound above, or send a take from Generate.", elem_id="edit-canvas")
@@ -81,14 +81,16 @@ class EditTab:
             (caption, kind, arguments), seed, old = plan(*values), chosen_seed(seed), history.current
             if prompt and prompt.strip() and kind.starter == "specmaskgit":
                 arguments["prompt"] = prompt
-            stream = self._desk.pipeline(kind).stream(old.open(), generator=seeded(seed), **arguments)
+            stream = self._backend.pipeline(kind).stream(old.open(), generator=seeded(seed), **arguments)
             file_name = f"{old.path.stem.removesuffix('-edited')}-edited{old.path.suffix}"
-            return _show(history.then(self._desk.keep(stream, file_name, f"{caption}, seed {seed}", old)))
+            return _show(
+                history.then(self._backend.save_result(stream, file_name, f"{caption}, seed {seed}", old))
+            )
 
         on(button.click, edit, [*self._common, *fields], self._shown, api_name=name)
 
     def _open_upload(self, history: History, upload: str | None) -> Any:
-        return gr.skip() if upload is None else _open(history, self._desk.receive(upload))
+        return gr.skip() if upload is None else _open(history, self._backend.import_upload(upload))
 
     def receives(self, button: gr.Button, sounds: gr.State, index: int = 0) -> None:
         """Let a button on another tab send one of its sounds here."""

@@ -7,7 +7,7 @@ import gradio as gr
 
 from maskaudio.errors import check_count, check_number
 from maskaudio.pipelines import SpecMaskGITPipeline
-from maskaudio.studio.backend import MAX_NEW_SECONDS, Desk, chosen_seed, seeded
+from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, chosen_seed, seeded
 from maskaudio.studio.tabs.edit import EditTab
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import canvas, on, seconds_field, seed_field
@@ -17,8 +17,8 @@ MAX_TAKES = 4
 _MOST_EXAMPLES = 60
 
 
-def generate_tab(desk: Desk, editor: EditTab) -> None:
-    conditioner = desk.pipeline(SpecMaskGITPipeline).conditioner
+def generate_tab(backend: StudioBackend, editor: EditTab) -> None:
+    conditioner = backend.pipeline(SpecMaskGITPipeline).conditioner
     known = list(getattr(conditioner and conditioner.config, "known_sounds", None) or ())
     with gr.Row(equal_height=True):
         prompt = gr.Textbox(label="Describe a sound", placeholder="rain on a roof", max_lines=1, scale=4)
@@ -42,11 +42,13 @@ def generate_tab(desk: Desk, editor: EditTab) -> None:
             editor.receives(buttons[-1], takes, index)
 
     def generate(text: str, seconds: Any, count: Any, seed: Any, loop: bool) -> list[Any]:
-        pipeline, first, sounds = desk.pipeline(SpecMaskGITPipeline), chosen_seed(seed), []
+        pipeline, first, sounds = backend.pipeline(SpecMaskGITPipeline), chosen_seed(seed), []
         options = {"duration": check_number("the length", seconds, 0, MAX_NEW_SECONDS), "loop": bool(loop)}
         for seed in range(first, first + check_count("the number of takes", count, 1, MAX_TAKES)):
             stream = pipeline.stream(text if conditioner or text else None, generator=seeded(seed), **options)
-            sounds.append(desk.keep(stream, f"{file_stem(text)}-{seed}.wav", f"{text[:80]}, seed {seed}"))
+            sounds.append(
+                backend.save_result(stream, f"{file_stem(text)}-{seed}.wav", f"{text[:80]}, seed {seed}")
+            )
         shown = [view(sound, is_small=True) for sound in sounds] + [""] * (MAX_TAKES - len(sounds))
         return [tuple(sounds), *shown, *(gr.update(visible=bool(html)) for html in shown)]
 

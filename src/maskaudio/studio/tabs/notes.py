@@ -9,7 +9,7 @@ import torch
 from maskaudio.audio.io.read import open_upload
 from maskaudio.errors import InputError
 from maskaudio.pipelines import NoteInpaintingPipeline
-from maskaudio.studio.backend import MAX_SECONDS, Desk, chosen_seed, seeded
+from maskaudio.studio.backend import MAX_SECONDS, StudioBackend, chosen_seed, seeded
 from maskaudio.studio.history import History
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import canvas, on, seed_field
@@ -36,8 +36,8 @@ def note_fields(pipeline: Any) -> tuple[gr.Dropdown, gr.Dropdown]:
     )
 
 
-def notes_tab(desk: Desk) -> None:
-    pipeline, history = desk.pipeline(NoteInpaintingPipeline), gr.State(History())
+def notes_tab(backend: StudioBackend) -> None:
+    pipeline, history = backend.pipeline(NoteInpaintingPipeline), gr.State(History())
     with gr.Row(equal_height=True):
         (pitch, instrument), seed = note_fields(pipeline), seed_field()
         new = gr.Button("New note", variant="primary", min_width=120)
@@ -61,7 +61,7 @@ def notes_tab(desk: Desk) -> None:
         return [history, html, *buttons, gr.update(visible=True)]
 
     def add(history: History, level: str, output: Any, name: str, caption: str) -> list[Any]:
-        sound = desk.keep(
+        sound = backend.save_result(
             output.audios[0], f"{file_stem(name.replace('#', 's'))}.wav", caption, codes=output.codes
         )
         return show(history.then(sound), level)

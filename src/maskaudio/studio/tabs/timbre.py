@@ -10,11 +10,11 @@ from typing import Any
 import gradio as gr
 import numpy as np
 
-from maskaudio.audio.io.source import new_sound
+from maskaudio.audio.io.source import generated_audio_format
 from maskaudio.errors import check_number
 from maskaudio.pipelines import GANSynthPipeline
 from maskaudio.pipelines.output import AudioStream
-from maskaudio.studio.backend import Desk, chosen_seed, seeded
+from maskaudio.studio.backend import StudioBackend, chosen_seed, seeded
 from maskaudio.studio.tabs.notes import note_fields
 from maskaudio.studio.views import download, hint, view
 from maskaudio.studio.widgets import canvas, on
@@ -28,8 +28,8 @@ class _Archive:
     path: Path
 
 
-def timbre_tab(desk: Desk) -> None:
-    pipeline, sound, archive = desk.pipeline(GANSynthPipeline), gr.State(), gr.State()
+def timbre_tab(backend: StudioBackend) -> None:
+    pipeline, sound, archive = backend.pipeline(GANSynthPipeline), gr.State(), gr.State()
     gr.HTML(hint("Every number is another timbre of the instrument. Choose two, and slide between them."))
     with gr.Row():
         pitch, instrument = note_fields(pipeline)
@@ -53,10 +53,10 @@ def timbre_tab(desk: Desk) -> None:
     def keep(pitch: str, instrument: str, latents: Any, caption: str) -> list[Any]:
         output = pipeline(pitch, instrument, latents=latents)
         samples = np.concatenate(list(output.audios), axis=1)
-        like = new_sound(output.sampling_rate)
+        like = generated_audio_format(output.sampling_rate)
         name = file_stem(f"{instrument} {pitch.replace('#', 's')}")
         stream = AudioStream(iter([samples]), like, samples.shape[1])
-        kept = desk.keep(stream, f"{name}.wav", f"{instrument} {pitch}, {caption}")
+        kept = backend.save_result(stream, f"{name}.wav", f"{instrument} {pitch}, {caption}")
         return [kept, view(kept)]
 
     def one(pitch: str, instrument: str, first: Any, second: Any, share: Any) -> list[Any]:
@@ -69,7 +69,7 @@ def timbre_tab(desk: Desk) -> None:
         name = file_stem(instrument)
         with tempfile.TemporaryDirectory() as folder:
             pipeline.export_sfz(Path(folder, f"{name}.sfz"), instrument, latents=latent(first, second, share))
-            kept = _Archive(Path(shutil.make_archive(str(desk.new_folder() / name), "zip", folder)))
+            kept = _Archive(Path(shutil.make_archive(str(backend.new_folder() / name), "zip", folder)))
         weakref.finalize(kept, shutil.rmtree, kept.path.parent, ignore_errors=True)
         return [kept, download(kept.path, f"Download {kept.path.name}: {len(pipeline.pitches)} notes")]
 

@@ -8,15 +8,15 @@ import gradio as gr
 from maskaudio.audio.io.read import open_upload
 from maskaudio.errors import check_number
 from maskaudio.pipelines import DAGPipeline, DiffWavePipeline
-from maskaudio.studio.backend import MAX_NEW_SECONDS, Desk, chosen_seed, seeded
+from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, chosen_seed, seeded
 from maskaudio.studio.tabs.edit import EditTab
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import canvas, on, seconds_field, seed_field, upload_field
 from maskaudio.utils.prompts import file_stem
 
 
-def waveform_tab(desk: Desk, editor: EditTab) -> None:
-    dag, diffwave, sounds = desk.pipeline(DAGPipeline), desk.pipeline(DiffWavePipeline), gr.State(())
+def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
+    dag, diffwave, sounds = backend.pipeline(DAGPipeline), backend.pipeline(DiffWavePipeline), gr.State(())
     gr.HTML(hint("Two diffusion models that draw the waveform itself. They are slower, and rougher."))
     with gr.Row():
         seconds, seed = seconds_field(3), seed_field()
@@ -41,7 +41,7 @@ def waveform_tab(desk: Desk, editor: EditTab) -> None:
         if "audio" not in arguments:
             arguments["duration"] = check_number("the length", seconds, 0, MAX_NEW_SECONDS)
         stream = pipeline.stream(generator=seeded(seed), **arguments)
-        sound = desk.keep(stream, f"{file_stem(name)}-{seed}.wav", f"{name}, seed {seed}")
+        sound = backend.save_result(stream, f"{file_stem(name)}-{seed}.wav", f"{name}, seed {seed}")
         return [(sound,), view(sound), gr.update(visible=True)]
 
     def with_dag(label: str | None, guide: str | None, seconds: Any, seed: Any) -> list[Any]:

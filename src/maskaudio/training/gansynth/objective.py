@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.data.sampler import Draw
+from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.models import GANSynthDiscriminator, GANSynthDiscriminatorConfig, GANSynthGenerator
 from maskaudio.models.layers.noise import batch_noise
@@ -73,8 +73,8 @@ class GANSynthObjective(Objective):
             GANSynthDiscriminatorConfig(**settings)
         )
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> tuple[Tensor, ...]:
-        (spectrograms, notes), c = clips.at(draw.positions, draw.seed), self.config
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> tuple[Tensor, ...]:
+        (spectrograms, notes), c = clips.at(indices.positions, indices.seed), self.config
         labels = [
             (
                 c.pitch_index(n.pitch),
@@ -118,18 +118,18 @@ class GANSynthObjective(Objective):
             yield "likeness", likeness.detach()
         yield "generator", loss
 
-        fake, penalised = fake.detach(), step % options.penalty_every == 0
+        fake, penalized = fake.detach(), step % options.penalty_every == 0
         (real_score, logits), fake_score = (
-            critic(real.requires_grad_(penalised and soft), depth),
+            critic(real.requires_grad_(penalized and soft), depth),
             critic(fake, depth)[0],
         )
         loss = F.softplus(-real_score) + F.softplus(fake_score) if soft else fake_score - real_score
         loss = (loss + options.drift_weight * real_score.square()).mean() + self._label_loss(logits, labels)
-        if penalised and soft:
+        if penalized and soft:
             loss = loss + options.penalty_weight * options.penalty_every * gradient_penalty(
                 real_score, real, 0
             )
-        elif penalised:
+        elif penalized:
             between = real.lerp(fake, torch.rand(len(real), 1, 1, 1, device=real.device)).requires_grad_()
             loss = loss + options.penalty_weight * options.penalty_every * gradient_penalty(
                 critic(between, depth)[0], between, 1

@@ -9,7 +9,7 @@ from accelerate import Accelerator
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.data.sampler import Draw, Seed
+from maskaudio.data.sampler import BatchIndices, Seed
 from maskaudio.data.token_cache import Items, TokenCache
 from maskaudio.errors import check_number
 from maskaudio.models import NoteTransformer
@@ -60,7 +60,7 @@ class PriorObjective(Objective):
             )
 
     @torch.no_grad()
-    def initialise(self, recipe: Recipe) -> None:
+    def initialize(self, recipe: Recipe) -> None:
         """Start like codes at like embeddings, from the codebooks."""
         network, vqvae = getattr(self.pipeline, self.component), self.pipeline.vqvae
         books = [vqvae.top_quantizer, getattr(vqvae, f"{network.config.level}_quantizer")]
@@ -73,12 +73,12 @@ class PriorObjective(Objective):
             features = (axes * spread.sqrt())[:, : inputs.codes.embedding_dim]
             inputs.codes.weight[1:, : features.shape[1]] = 0.15 * features / features.std()
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Items:
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Items:
         cached = self._cache is not None and clips is self.clips
         items = (
-            self._cache.items(draw.positions, draw.seed)
+            self._cache.items(indices.positions, indices.seed)
             if cached and self._cache
-            else self._encode(clips, draw.positions, draw.seed)
+            else self._encode(clips, indices.positions, indices.seed)
         )
         top, bottom, labels = (items[name].long().cpu() for name in ("top", "bottom", "labels"))
         labels = labels.masked_fill(torch.rand(labels.shape) < self.options.label_dropout, UNKNOWN)

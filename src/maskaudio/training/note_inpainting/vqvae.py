@@ -6,7 +6,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from maskaudio.data.sampler import Draw
+from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError, check_number
 from maskaudio.models import VQVAE2
 from maskaudio.training.objective import Losses, Objective
@@ -46,8 +46,8 @@ class VQVAEObjective(Objective):
         if stage.frames is not None and stage.frames not in range(column, config.num_frames + 1, column):
             raise InputError(f"{where}: frames must be a multiple of {column}, up to {config.num_frames}")
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Tensor:
-        spectrograms = clips.at(draw.positions, draw.seed)[0].to(self.pipeline.device)
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Tensor:
+        spectrograms = clips.at(indices.positions, indices.seed)[0].to(self.pipeline.device)
         if stage.frames:  # an end of the note, so that one of the crop's edges is a true one
             first, second = spectrograms.tensor_split(2)
             return torch.cat([first[..., : stage.frames], second[..., -stage.frames :]])

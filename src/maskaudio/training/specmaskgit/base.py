@@ -11,8 +11,8 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from maskaudio.audio.dsp.mel import mel_spectrogram
-from maskaudio.data.clips import Rehearsing, maybe_paired
-from maskaudio.data.sampler import Draw, Seed
+from maskaudio.data.clips import ReplayDataset, maybe_paired
+from maskaudio.data.sampler import BatchIndices, Seed
 from maskaudio.errors import InputError, check_count
 from maskaudio.models import SmallConditioner
 from maskaudio.pipelines import SpecMaskGITPipeline
@@ -62,7 +62,7 @@ class MelObjective(Objective):
         # A few clips at a time stay in the CPU's cache.
         parts = torch.from_numpy(np.stack(samples)).to(tokenizer.device).split(max(1, 512 // frames))
         old = torch.tensor(
-            [isinstance(clips, Rehearsing) and clips.is_old(position) for position in positions]
+            [isinstance(clips, ReplayDataset) and clips.is_old(position) for position in positions]
         )
         mel = torch.cat([mel_spectrogram(part, settings) for part in parts])
         return Batch(samples, mel, labels, captions, second_captions, old.to(mel.device))
@@ -95,5 +95,5 @@ class MelObjective(Objective):
             text[pairs] = F.normalize(text[pairs] + second)
         return audio, text
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> Any:
-        return self.clips_at(clips, stage, draw.positions, draw.seed)
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Any:
+        return self.clips_at(clips, stage, indices.positions, indices.seed)

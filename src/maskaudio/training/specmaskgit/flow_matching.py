@@ -41,13 +41,13 @@ class FlowObjective(MelObjective):
 
     def losses(self, batch: Batch, step: int) -> Losses:
         tokenizer, mel = self.pipeline.tokenizer, batch.mel
-        outline = tokenizer.outline(tokenizer.encode(mel))
-        detail = (mel - outline) / tokenizer.config.detail_scale
+        dequantized = tokenizer.dequantize(tokenizer.encode(mel))
+        residual = (mel - dequantized) / tokenizer.config.detail_scale
         noise, time, known = torch.randn_like(mel), torch.rand(len(mel), device=mel.device), self._known(mel)
-        noisy = torch.where(known, detail, noise.lerp(detail, time[:, None, None]))
-        inputs = [x for x in (noisy, time, outline, known, self._embeds(batch)) if x is not None]
+        noisy = torch.where(known, residual, noise.lerp(residual, time[:, None, None]))
+        inputs = [x for x in (noisy, time, dequantized, known, self._embeds(batch)) if x is not None]
         velocity = self.networks["tokenizer"](*inputs)
-        target = detail - noise
+        target = residual - noise
         if (old := batch.old).any():
             with torch.no_grad():
                 target[old] = self.teacher.tokenizer(*(values[old] for values in inputs))

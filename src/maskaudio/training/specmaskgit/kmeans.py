@@ -25,28 +25,28 @@ class CodebookObjective(MelObjective):
 
     def validation_loss(self, batch: Batch) -> Tensor:
         tokenizer = self.pipeline.tokenizer
-        return (tokenizer.outline(tokenizer.encode(batch.mel)) - batch.mel).square().mean()
+        return (tokenizer.dequantize(tokenizer.encode(batch.mel)) - batch.mel).square().mean()
 
     def losses(self, batch: Batch, step: int) -> Losses:
         tokenizer = self.pipeline.tokenizer
         codes = tokenizer.encode(batch.mel)
-        error = (tokenizer.outline(codes) - batch.mel).square().mean()
+        error = (tokenizer.dequantize(codes) - batch.mel).square().mean()
         rows = zip(
             tokenizer.codebook,
             tokenizer.patches(batch.mel).transpose(0, 1).flatten(1, 2),
             codes.transpose(0, 1).flatten(1),
             strict=True,
         )
-        for centres, patches, chosen in rows:
-            misses = (patches - centres[chosen]).norm(dim=1)
-            counts = torch.bincount(chosen, minlength=len(centres))[:, None]
-            pull = torch.zeros_like(centres).index_add_(0, chosen, patches - centres[chosen])
+        for centers, patches, chosen in rows:
+            misses = (patches - centers[chosen]).norm(dim=1)
+            counts = torch.bincount(chosen, minlength=len(centers))[:, None]
+            pull = torch.zeros_like(centers).index_add_(0, chosen, patches - centers[chosen])
             pull[: self._kept] = 0
-            centres += pull / (counts + step / _SEEDING_STEPS * counts.float().mean()).clamp_min(1)
+            centers += pull / (counts + step / _SEEDING_STEPS * counts.float().mean()).clamp_min(1)
             unused = counts[:, 0] == 0
             unused[: self._kept] = False
             if step < _SEEDING_STEPS and unused.any():
-                centres[unused] = patches[
+                centers[unused] = patches[
                     torch.multinomial(misses + 1e-6, int(unused.sum()), replacement=True)
                 ]
         yield "tokenizer", error

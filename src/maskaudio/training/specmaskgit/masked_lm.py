@@ -9,8 +9,8 @@ from accelerate import Accelerator
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.data.clips import Rehearsing
-from maskaudio.data.sampler import Draw, Seed
+from maskaudio.data.clips import ReplayDataset
+from maskaudio.data.sampler import BatchIndices, Seed
 from maskaudio.data.token_cache import Items, TokenCache
 from maskaudio.errors import InputError, check_choice, check_count, check_number
 from maskaudio.models import PatchTokenizer, SpecMaskGITTransformer
@@ -74,15 +74,15 @@ class MaskedObjective(MelObjective):
             self._cache = filled_cache(encode, sources, self.clips, recipe, stage, folder, accelerator)
 
     @torch.no_grad()
-    def initialise(self, recipe: Recipe) -> None:
+    def initialize(self, recipe: Recipe) -> None:
         """Start codes with like patches at like embeddings, which a short run would not find by itself."""
         if recipe.new_codes:
             introduce_codes(self.pipeline, recipe.new_codes)
         tokenizer, grid = self.pipeline.tokenizer, self.pipeline.transformer.grid
         if not (recipe.preset and can_grow(self.pipeline)):
             return
-        centred = tokenizer.codebook - tokenizer.codebook.mean(1, keepdim=True)
-        axes, spread, _ = torch.linalg.svd(centred.cpu(), full_matrices=False)
+        centered = tokenizer.codebook - tokenizer.codebook.mean(1, keepdim=True)
+        axes, spread, _ = torch.linalg.svd(centered.cpu(), full_matrices=False)
         features = (axes * spread[:, None].sqrt()).flatten(0, 1)[:, : grid.codes.embedding_dim]
         for table, deviation in ((grid.codes, 0.5), (grid.targets, 0.25)):
             table.weight[:, : features.shape[1]] = (deviation * features / features.std()).to(table.weight)
@@ -95,10 +95,10 @@ class MaskedObjective(MelObjective):
             codes[batch.old] = self.teacher.tokenizer.encode(batch.mel[batch.old])
         return {"old": batch.old, "codes": codes.int(), "audio": audio.half(), "text": text.half()}
 
-    def batch(self, clips: Any, stage: Stage, draw: Draw) -> tuple[Items, Draw]:
+    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> tuple[Items, BatchIndices]:
         if self._cache is not None and clips is self.clips:
-            return self._cache.items(draw.positions, draw.seed), draw
-        return self._encode(super().batch(clips, stage, draw)), draw
+            return self._cache.items(indices.positions, indices.seed), indices
+        return self._encode(super().batch(clips, stage, indices)), indices
 
     def _masks(self, size: int, rows: int, columns: int) -> Tensor:
         masks = []
@@ -108,21 +108,23 @@ class MaskedObjective(MelObjective):
             masks.append(masking.random_mask(region, ratio))
         return torch.stack(masks)
 
-    def losses(self, batch: tuple[Items, Draw], step: int) -> Losses:
+    def losses(self, batch: tuple[Items, BatchIndices], step: int) -> Losses:
         """Every part of a step draws the whole step's masks, so that its split changes nothing."""
-        (items, draw), options, device = batch, self.options, self.pipeline.device
-        codes, total = items["codes"].to(device).long(), draw.total
+        (items, indices), options, device = batch, self.options, self.pipeline.device
+        codes, total = items["codes"].to(device).long(), indices.total
         with torch.random.fork_rng([]):
-            torch.default_generator.manual_seed(draw.torch_seed(shared=True))
+            torch.default_generator.manual_seed(indices.torch_seed(shared=True))
             masks = self._masks(total, *codes.shape[1:])
             drawn = [masks, torch.rand(total, 2), F.normalize(torch.randn(total, items["text"].shape[1]))]
-        masked, chances, noise = (values[draw.rows.start : draw.rows.stop].to(device) for values in drawn)
+        masked, chances, noise = (
+            values[indices.rows.start : indices.rows.stop].to(device) for values in drawn
+        )
         embeds = torch.where(
             chances[:, :1] < options.text_share, items["text"].to(device), items["audio"].to(device)
         )
         embeds = F.normalize(embeds.float() + options.condition_noise * noise)
         old, conditioned = items["old"].to(device), chances[:, 1] >= options.condition_dropout
-        if isinstance(self.clips, Rehearsing):
+        if isinstance(self.clips, ReplayDataset):
             # Guidance steers away from the unconditional prediction. If that were half new sounds, it would
             # steer away from every old sound that resembles them.
             conditioned |= ~old & (chances[:, 1] >= _NEW_DROPOUT * options.condition_dropout)

@@ -7,7 +7,7 @@ from typing import Any
 import torch
 
 from maskaudio import models
-from maskaudio.data.clips import ClipSource, Rehearsing
+from maskaudio.data.clips import ClipSource, ReplayDataset
 from maskaudio.errors import InputError, check_choice
 from maskaudio.pipelines import AudioOutput, SpecMaskGITPipeline
 from maskaudio.training.datasets import open_clips
@@ -79,7 +79,7 @@ class SpecMaskGITSystem(System):
 
     def data_for(self, stage: Stage, data: Any) -> Any:
         if stage.rehearsal_share and self._old is not None:
-            return Rehearsing(data, self._old, stage.rehearsal_share)
+            return ReplayDataset(data, self._old, stage.rehearsal_share)
         return data
 
     def samples(self, pipeline: Any, data: Any) -> AudioOutput:

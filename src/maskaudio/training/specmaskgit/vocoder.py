@@ -14,7 +14,7 @@ from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes
 from maskaudio.errors import InputError, check_count, check_number
 from maskaudio.models import WaveDiscriminator, WaveDiscriminatorConfig
 from maskaudio.models.specmaskgit.vocoders.base import NeuralVocoder
-from maskaudio.models.specmaskgit.vocoders.discriminators import Verdict
+from maskaudio.models.specmaskgit.vocoders.discriminators import DiscriminatorOutput
 from maskaudio.training.objective import Losses, frozen
 from maskaudio.training.specmaskgit.base import Batch, MelObjective
 
@@ -47,12 +47,12 @@ class VocoderOptions:
             raise InputError("the discriminator needs periods, scales or resolutions")
 
 
-def generator_loss(fake: Verdict) -> Tensor:
+def generator_loss(fake: DiscriminatorOutput) -> Tensor:
     shortfall = 1 - fake.score
     return (shortfall if fake.direction is None else F.softplus(shortfall)).square().mean()
 
 
-def discriminator_loss(real: Verdict, fake: Verdict) -> Tensor:
+def discriminator_loss(real: DiscriminatorOutput, fake: DiscriminatorOutput) -> Tensor:
     """Least squares. With slicing, the features keep that aim, and the direction only separates the two."""
     if real.direction is None or fake.direction is None:
         return (1 - real.score).square().mean() + fake.score.square().mean()
@@ -78,7 +78,7 @@ class VocoderObjective(MelObjective):
         config = WaveDiscriminatorConfig(channels=options.discriminator_channels, **shape)
         self.networks["discriminator"] = self.discriminator = WaveDiscriminator(config)
 
-    def _resynthesise(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
+    def _resynthesize(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
         """Real and generated samples, and the distance of their mels, which run up to half the rate."""
         real, mel = (
             torch.from_numpy(np.stack(batch.samples)).to(batch.mel.device),
@@ -89,16 +89,16 @@ class VocoderObjective(MelObjective):
         return real, fake, F.l1_loss(_log_mel(fake, wide), _log_mel(real, wide))
 
     def validation_loss(self, batch: Batch) -> Tensor:
-        return self._resynthesise(batch)[2]
+        return self._resynthesize(batch)[2]
 
     def losses(self, batch: Batch, step: int) -> Losses:
-        real, fake, distance = self._resynthesise(batch)
+        real, fake, distance = self._resynthesize(batch)
         yield "mel", distance.detach()
         loss = self.options.mel_weight * distance
         if step < self.options.adversarial_start:
             yield "vocoder", loss
             return
-        self.discriminator.normalise_directions()
+        self.discriminator.normalize_directions()
         with torch.no_grad():
             targets = self.discriminator(real)
         for target, verdict in zip(targets, frozen(self.discriminator, fake), strict=True):

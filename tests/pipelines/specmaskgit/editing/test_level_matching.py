@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 
-from maskaudio.pipelines.specmaskgit.editing.level_matching import interpolate, lift_notches, steadied
+from maskaudio.pipelines.specmaskgit.editing.level_matching import (
+    interpolate,
+    lift_notches,
+    smooth_generated_bands,
+)
 
 BANDS, FRAMES = 40, 200
 
@@ -19,7 +23,7 @@ def known_but(bands):
 def test_treble_that_switches_over_a_steady_bass_is_evened_out():
     magnitudes = np.ones((BANDS, FRAMES))
     magnitudes[20:, 100:] = 0.03
-    result = steadied(magnitudes, known_but(slice(20, None)))
+    result = smooth_generated_bands(magnitudes, known_but(slice(20, None)))
     assert np.array_equal(result[:20], magnitudes[:20])
     assert decibels(result[30, 50] / result[30, 150]) == pytest.approx(4, abs=0.01)  # 2 dB on each side
 
@@ -27,7 +31,7 @@ def test_treble_that_switches_over_a_steady_bass_is_evened_out():
 def test_treble_that_follows_its_bass_is_left_alone():
     magnitudes = np.ones((BANDS, FRAMES))
     magnitudes[:, 100:] = 0.03
-    result = steadied(magnitudes, known_but(slice(20, None)))
+    result = smooth_generated_bands(magnitudes, known_but(slice(20, None)))
     change = np.abs(decibels(result / magnitudes))
     assert change.max() < 2 and np.delete(change, np.s_[95:105], axis=1).max() < 0.01
 

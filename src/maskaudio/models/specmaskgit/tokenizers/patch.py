@@ -9,7 +9,7 @@ from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from transformers import initialization as init
 
-from maskaudio.models.base import register
+from maskaudio.models.base import keyword_aliases, register
 from maskaudio.models.layers.conv import TemporalBlock
 from maskaudio.models.layers.noise import batch_noise
 from maskaudio.models.specmaskgit.tokenizers.base import MelConfig, SpectrogramTokenizer
@@ -75,11 +75,13 @@ class PatchTokenizer(SpectrogramTokenizer):
         mels, frames = self.patch_size
         return mel.unflatten(2, (-1, frames)).unflatten(1, (-1, mels)).transpose(2, 3).flatten(3)
 
-    def outline(self, codes: Tensor) -> Tensor:
+    def dequantize(self, codes: Tensor) -> Tensor:
         """The blurred mel that the codes' own patches make."""
         rows = torch.arange(len(self.codebook), device=codes.device)[:, None]
         patches = self.codebook[rows, codes].float().unflatten(3, self.patch_size)
         return patches.transpose(2, 3).flatten(3).flatten(1, 2)
+
+    outline = dequantize  # its name in release 0.1.0
 
     @apply_forward_hook
     def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
@@ -95,18 +97,21 @@ class PatchTokenizer(SpectrogramTokenizer):
             )
             return torch.stack([item.min(-1).indices for item in distances])
 
+    @keyword_aliases(detail="residual", outline="dequantized")
     def forward(
-        self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor, embeds: Tensor | None = None
+        self, residual: Tensor, time: Tensor, dequantized: Tensor, known: Tensor, embeds: Tensor | None = None
     ) -> Tensor:
-        """The velocity of `detail`, which flows from noise at time 0 to (mel - outline) / detail_scale.
+        """The velocity of `residual`, which flows from noise at time 0 to (mel - dequantized) / detail_scale.
 
-        Cells that are `known` hold their final detail throughout. No `embeds` are the same as zeros.
+        Cells that are `known` hold their final residual throughout. No `embeds` are the same as zeros.
         """
-        features = torch.cat([detail, 3 * outline + 1, known.to(detail.dtype)], dim=1).mT.to(self.dtype)
-        clock = get_timestep_embedding(time, _TIME_FEATURES, scale=30, max_period=100).to(self.dtype)
-        controls = self.time(clock)
+        features = torch.cat([residual, 3 * dequantized + 1, known.to(residual.dtype)], dim=1).mT.to(
+            self.dtype
+        )
+        time_emb = get_timestep_embedding(time, _TIME_FEATURES, scale=30, max_period=100).to(self.dtype)
+        controls = self.time(time_emb)
         if size := self.config.condition_dim:
-            embeds = clock.new_zeros(1, size) if embeds is None else embeds.to(clock)
+            embeds = time_emb.new_zeros(1, size) if embeds is None else embeds.to(time_emb)
             controls = controls + self.condition(size**0.5 * embeds)
         shift, *gains = controls[:, None].chunk(len(self.blocks) + 1, dim=-1)
         hidden = self.stem(features) + shift
@@ -114,7 +119,7 @@ class PatchTokenizer(SpectrogramTokenizer):
             hidden = block(hidden, 1 + gain)
         # Noise-like texture needs little more than a gain on each cell, so that has a path of its own.
         offset, gain = self.head(self.norm(hidden)).mT.float().chunk(2, dim=1)
-        return offset + gain * detail
+        return offset + gain * residual
 
     @apply_forward_hook
     def decode(
@@ -125,14 +130,14 @@ class PatchTokenizer(SpectrogramTokenizer):
         known: Tensor | None = None,
         embeds: Tensor | None = None,
     ) -> Tensor:
-        outline, scale = self.outline(codes), self.config.detail_scale
+        dequantized, scale = self.dequantize(codes), self.config.detail_scale
         if context is None or known is None:
-            context, known = outline, torch.zeros_like(outline, dtype=torch.bool)
-        noise = self.config.noise_scale * batch_noise(outline.shape, generators).to(outline.device)
-        detail = torch.where(known, (context - outline) / scale, noise)
-        step, given = ~known / self.config.num_flow_steps, (outline, known, embeds)
+            context, known = dequantized, torch.zeros_like(dequantized, dtype=torch.bool)
+        noise = self.config.noise_scale * batch_noise(dequantized.shape, generators).to(dequantized.device)
+        residual = torch.where(known, (context - dequantized) / scale, noise)
+        step, given = ~known / self.config.num_flow_steps, (dequantized, known, embeds)
         for index in range(self.config.num_flow_steps):  # the midpoint rule: Euler steps dull the texture
-            time = outline.new_full((len(codes),), index / self.config.num_flow_steps)
-            middle = detail + step / 2 * self(detail, time, *given)
-            detail = detail + step * self(middle, time + 0.5 / self.config.num_flow_steps, *given)
-        return torch.where(known, context, (outline + scale * detail).clamp(-1, 1))
+            time = dequantized.new_full((len(codes),), index / self.config.num_flow_steps)
+            middle = residual + step / 2 * self(residual, time, *given)
+            residual = residual + step * self(middle, time + 0.5 / self.config.num_flow_steps, *given)
+        return torch.where(known, context, (dequantized + scale * residual).clamp(-1, 1))

@@ -80,7 +80,7 @@ class SpecVQGAN(SpectrogramTokenizer):
 
     def _render(self, vectors: Tensor) -> Tensor:
         vectors = vectors.contiguous(memory_format=torch.channels_last)
-        return (self.fused() or self.decoder)(self.post_quant_conv(vectors))[:, 0].float()
+        return (self.optimized_module() or self.decoder)(self.post_quant_conv(vectors))[:, 0].float()
 
     def forward(self, mel: Tensor) -> tuple[Tensor, Tensor]:
         """Return the reconstruction, with straight-through gradients, and the quantiser's loss."""

@@ -29,19 +29,22 @@ class WaveDiscriminatorConfig(NetworkConfig):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class DiscriminatorOutput:
     score: Tensor  # high where the audio seems real
     features: list[Tensor]
     direction: Tensor | None = (
         None  # with slicing: the score again, whose gradient trains the direction alone
     )
 
-    def halves(self) -> list["Verdict"]:
+    def halves(self) -> list["DiscriminatorOutput"]:
         directions = [None, None] if self.direction is None else self.direction.chunk(2)
-        return [Verdict(score, [], d) for score, d in zip(self.score.chunk(2), directions, strict=True)]
+        return [
+            DiscriminatorOutput(score, [], d)
+            for score, d in zip(self.score.chunk(2), directions, strict=True)
+        ]
 
 
-class Critic(nn.Module):
+class SubDiscriminator(nn.Module):
     """A stack of 2-D convolutions. With slicing, the last is a unit direction times a learnt scale."""
 
     def __init__(self, layers: list[nn.Conv2d], kernel: tuple[int, int], slicing: bool) -> None:
@@ -51,17 +54,17 @@ class Critic(nn.Module):
         self.scale = nn.Parameter(torch.ones(1)) if slicing else None
         self.shift = nn.Parameter(torch.zeros(width, 1, 1)) if slicing else None
 
-    def forward(self, hidden: Tensor) -> Verdict:
+    def forward(self, hidden: Tensor) -> DiscriminatorOutput:
         features = []
         for layer in self.layers:
             features.append(hidden := F.leaky_relu(layer(hidden), 0.1))
         if self.scale is None or self.shift is None:
             score = self.last(hidden).float()
-            return Verdict(score, [*features, score])
+            return DiscriminatorOutput(score, [*features, score])
         hidden, unit = hidden + self.shift, self.last.weight / self.last.weight.norm()
         score = F.conv2d(hidden, unit.detach(), padding="same").float() * self.scale
         direction = F.conv2d(hidden.detach(), unit, padding="same").float() * self.scale.detach()
-        return Verdict(score, [*features, score], direction)
+        return DiscriminatorOutput(score, [*features, score], direction)
 
 
 def _period_layers(base: int) -> list[nn.Conv2d]:
@@ -93,7 +96,7 @@ class WaveDiscriminator(Network):
         shapes = [(_period_layers, (3, 1))] * len(config.periods) + [(_scale_layers, (1, 3))] * config.scales
         shapes += [(_resolution_layers, (3, 3))] * len(config.resolutions or [])
         self.critics: Any = nn.ModuleList(
-            Critic(make(config.channels), kernel, config.slicing) for make, kernel in shapes
+            SubDiscriminator(make(config.channels), kernel, config.slicing) for make, kernel in shapes
         )
         for index, critic in enumerate(list[Any](self.critics)):
             norm = spectral_norm if config.scales and index == len(config.periods) else weight_norm
@@ -105,9 +108,11 @@ class WaveDiscriminator(Network):
         """The layers keep PyTorch's own starting weights, which their norms were measured from."""
 
     @torch.no_grad()
-    def normalise_directions(self) -> None:
+    def normalize_directions(self) -> None:
         for critic in self.critics if self.config.slicing else []:
             critic.last.weight /= critic.last.weight.norm()
+
+    normalise_directions = normalize_directions  # its name in release 0.1.0
 
     def _views(self, samples: Tensor) -> list[Tensor]:
         """What each critic sees, as [batch, 1, height, width]."""
@@ -127,6 +132,6 @@ class WaveDiscriminator(Network):
             views.append(magnitude(spectra, 1e-9)[:, None])
         return views
 
-    def forward(self, samples: Tensor) -> list[Verdict]:
+    def forward(self, samples: Tensor) -> list[DiscriminatorOutput]:
         """[batch, samples] to one verdict from each critic."""
         return [critic(view) for critic, view in zip(self.critics, self._views(samples), strict=True)]

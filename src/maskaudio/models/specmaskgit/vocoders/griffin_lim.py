@@ -8,7 +8,7 @@ from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import frame_spectra, overlap_add
+from maskaudio.audio.dsp.mel import overlap_add, stft
 from maskaudio.models.base import register
 from maskaudio.models.layers.noise import batch_noise
 from maskaudio.models.specmaskgit.tokenizers.base import MelConfig
@@ -84,7 +84,7 @@ class GriffinLimVocoder(Vocoder):
             guess = samples.lerp(previous, -self.config.momentum) if index > 1 else samples
             if known is not None and index:
                 guess = torch.where(known.isnan(), guess, known)
-            spectra = frame_spectra(guess, mel)
+            spectra = stft(guess, mel)
             parts = torch.view_as_real(spectra).flatten(2)
             squares = parts[..., band] * parts[..., band]
             current = (squares[..., ::2] + squares[..., 1::2]).to(dtype).sqrt_() @ filters

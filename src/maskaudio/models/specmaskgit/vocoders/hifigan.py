@@ -44,5 +44,5 @@ class HifiGanVocoder(NeuralVocoder):
         generators: Sequence[torch.Generator] | None = None,
         known: Tensor | None = None,
     ) -> Tensor:
-        log_mel, fused = log_mel.clamp_min(TRAINING_FLOOR), self.fused()
+        log_mel, fused = log_mel.clamp_min(TRAINING_FLOOR), self.optimized_module()
         return fused(log_mel) if fused else self.generator(log_mel.mT.to(self.dtype)).float()

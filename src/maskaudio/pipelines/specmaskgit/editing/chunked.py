@@ -8,17 +8,17 @@ import numpy as np
 import torch
 
 from maskaudio.audio.dsp.resample import fit_length, resample
-from maskaudio.audio.editing.chunking import Piece, plan, slide
+from maskaudio.audio.editing.chunking import Chunk, plan_chunks, process_chunks
 from maskaudio.audio.editing.regions import Region, covered, time_spans, within
 from maskaudio.audio.editing.splice import FADE_SECONDS, gate, limit_peaks, splice
 from maskaudio.audio.io.source import Recording
-from maskaudio.pipelines.specmaskgit.conditioning import Item
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.decoding import Sampler
 from maskaudio.pipelines.specmaskgit.editing.high_band import with_high_band
 from maskaudio.pipelines.specmaskgit.editing.level_matching import match_loudness
-from maskaudio.pipelines.specmaskgit.editing.mel_inpainter import MelRedraw
+from maskaudio.pipelines.specmaskgit.editing.mel_inpainter import MelInpainter
 from maskaudio.pipelines.specmaskgit.editing.upmix import StereoImage
-from maskaudio.pipelines.specmaskgit.editing.window import Excerpt, window_length
+from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow, window_length
 
 _NEARBY_SECONDS = 1.0  # a repair with no prompt matches this much on each side, and nothing further off
 _MARGIN_FRAMES = 24  # beyond a vocoder's reach, a crossfade and the ringing of a band's filter
@@ -34,56 +34,62 @@ class Edit:
 
 
 class Editor:
-    def __init__(self, sampler: Sampler, source: Recording, edit: Edit, item: Item) -> None:
+    def __init__(self, sampler: Sampler, source: Recording, edit: Edit, item: Conditioning) -> None:
         self.sampler, self.source, self.edit, self.item = sampler, source, edit, item
         self.window = window_length(sampler.frames, sampler.mel, source.rate)
         self.fade = round(edit.fade_seconds * source.rate)
-        self.hidden = edit.regions if edit.strength is None else []
-        self._beginning: tuple[Region, Excerpt] | None = None
+        self.masked_regions = edit.regions if edit.strength is None else []
+        self._beginning: tuple[Region, MaskedWindow] | None = None
         self.rng = np.random.default_rng(int(torch.randint(2**62, (), generator=item.generator)))
 
     def blocks(self) -> Iterator[np.ndarray]:
-        pieces = plan(self.edit.regions, self.source.length, self.window, self.edit.context, self.fade)
-        with self.sampler.pipeline.progress_bar(total=len(pieces) * self.sampler.steps) as bar:
+        chunks = plan_chunks(self.edit.regions, self.source.length, self.window, self.edit.context, self.fade)
+        with self.sampler.pipeline.progress_bar(total=len(chunks) * self.sampler.steps) as bar:
 
-            def edit_piece(current: Recording, piece: Piece) -> np.ndarray:
+            def edit_chunk(current: Recording, chunk: Chunk) -> np.ndarray:
                 goal = bar.n + self.sampler.steps
-                samples = self._edit_piece(current, piece, bar)
+                samples = self._edit_chunk(current, chunk, bar)
                 bar.update(goal - bar.n)  # a window may need no steps, or a second try
                 return samples
 
-            yield from slide(self.source, pieces, self.fade, edit_piece)
+            yield from process_chunks(self.source, chunks, self.fade, edit_chunk)
 
-    def _excerpt(self, recording: Recording, start: int, hidden: Sequence[Region]) -> Excerpt:
-        return Excerpt(recording, start, self.sampler.frames, self.sampler.mel, hidden)
+    def _masked_window(
+        self, recording: Recording, start: int, masked_regions: Sequence[Region]
+    ) -> MaskedWindow:
+        return MaskedWindow(recording, start, self.sampler.frames, self.sampler.mel, masked_regions)
 
-    def _surroundings(self, piece: Piece) -> Excerpt:
+    def _surroundings(self, chunk: Chunk) -> MaskedWindow:
         """The original audio that a piece must match. Not earlier fills, or their errors would add up."""
-        span, hidden = piece.part_of, self.hidden
+        span, masked_regions = chunk.parent_span, self.masked_regions
         if span is None and self.item.embed is None:
             reach = round(_NEARBY_SECONDS * self.source.rate)
-            hidden = [*hidden, Region(0, piece.start - reach), Region(piece.stop + reach, self.source.length)]
-        local = self._excerpt(self.source, piece.window, hidden)
+            masked_regions = [
+                *masked_regions,
+                Region(0, chunk.start - reach),
+                Region(chunk.stop + reach, self.source.length),
+            ]
+        local = self._masked_window(self.source, chunk.window, masked_regions)
         if span is None or local.present.mean() > 0.5:
             return local
-        distances = {span.start - self.window: piece.start - span.start, span.stop: span.stop - piece.stop}
+        distances = {span.start - self.window: chunk.start - span.start, span.stop: span.stop - chunk.stop}
         starts = sorted(distances, key=lambda start: distances[start])
-        sides = (self._excerpt(self.source, start, hidden) for start in starts)
+        sides = (self._masked_window(self.source, start, masked_regions) for start in starts)
         return next((side for side in sides if side.known.any()), local)
 
-    def _edit_piece(self, current: Recording, piece: Piece, bar: Any) -> np.ndarray:
-        regions = within(self.edit.regions, piece.start, piece.stop, origin=piece.window)
-        around = self._surroundings(piece)
-        if around.is_silent and around.present.any() and self.item.embed is None:
+    def _edit_chunk(self, current: Recording, chunk: Chunk, bar: Any) -> np.ndarray:
+        regions = within(self.edit.regions, chunk.start, chunk.stop, origin=chunk.window)
+        context = self._surroundings(chunk)
+        if context.is_silent and context.present.any() and self.item.embed is None:
             fill = np.zeros((current.channels, self.window))
         else:
-            fill = self._fill(current, piece, around, bar)
-        samples = current.read(piece.window, piece.window + self.window)
+            fill = self._fill(current, chunk, context, bar)
+        samples = current.read(chunk.window, chunk.window + self.window)
         # A span may go on past this piece, and its damage must not reach the crossfade.
-        ahead = within(self.hidden, piece.start, current.length, origin=piece.window)
+        ahead = within(self.masked_regions, chunk.start, current.length, origin=chunk.window)
         samples[:, covered([region for region in ahead if region.is_span], self.window)] = 0
         regions = regions if self.edit.keep_other_bands else time_spans(regions)
-        return splice(samples, fill + around.offset, current.rate, regions, self.fade)
+        return splice(samples, fill + context.offset, current.rate, regions, self.fade)
 
     def _vocode(self, log_mel: torch.Tensor, known: np.ndarray, regions: Sequence[Region]) -> np.ndarray:
         """Render the stretch that holds the regions. The rest of the window stays as it is `known`."""
@@ -95,30 +101,37 @@ class Editor:
         samples[stretch] = self.sampler.vocode(log_mel[:, first:last], self.item, given).numpy()
         return samples
 
-    def _fill(self, current: Recording, piece: Piece, around: Excerpt, bar: Any) -> np.ndarray:
+    def _fill(self, current: Recording, chunk: Chunk, context: MaskedWindow, bar: Any) -> np.ndarray:
         """The whole window [channels, samples] as the model would have it."""
-        excerpt = self._excerpt(current, piece.window, within(self.hidden, piece.start, current.length))
-        pending = within(self.edit.regions, piece.start, piece.window + self.window, origin=piece.window)
-        if around.is_silent and piece.part_of and piece.start > piece.part_of.start and not excerpt.is_silent:
+        masked_window = self._masked_window(
+            current, chunk.window, within(self.masked_regions, chunk.start, current.length)
+        )
+        pending = within(self.edit.regions, chunk.start, chunk.window + self.window, origin=chunk.window)
+        if (
+            context.is_silent
+            and chunk.parent_span
+            and chunk.start > chunk.parent_span.start
+            and not masked_window.is_silent
+        ):
             # With nothing in the original to match, the span's own beginning holds the level.
-            if self._beginning is None or self._beginning[0] != piece.part_of:
-                self._beginning = piece.part_of, excerpt
-            around = self._beginning[1]
-        redraw = MelRedraw(self.sampler, excerpt, around, self.item, bar)
+            if self._beginning is None or self._beginning[0] != chunk.parent_span:
+                self._beginning = chunk.parent_span, masked_window
+            context = self._beginning[1]
+        inpainter = MelInpainter(self.sampler, masked_window, context, self.item, bar)
         if self.edit.strength is not None:
-            redraw.forget(pending, self.edit.strength, self.rng)
-        log_mel = redraw.run(keep_known=self.edit.keep_other_bands, is_long=piece.part_of is not None)
+            inpainter.mask_random_spans(pending, self.edit.strength, self.rng)
+        log_mel = inpainter.run(keep_known=self.edit.keep_other_bands, is_long=chunk.parent_span is not None)
 
         # The vocoder joins the phase of the samples that are final.
-        image, rate = StereoImage(around), self.sampler.mel.sampling_rate
-        joined = excerpt.at_model_rate(redraw.gain * image.to_mono(excerpt.samples))
-        unsettled = covered([*pending, *excerpt.hidden], self.window)
+        image, rate = StereoImage(context), self.sampler.mel.sampling_rate
+        joined = masked_window.at_model_rate(inpainter.gain * image.to_mono(masked_window.samples))
+        unsettled = covered([*pending, *masked_window.masked_regions], self.window)
         joined[unsettled[np.linspace(0, self.window - 1, len(joined)).astype(int)]] = np.nan
         mono = self._vocode(log_mel, joined, pending)
-        mono = fit_length(resample(mono, rate, current.rate), self.window) / redraw.gain
-        if not around.is_silent:
+        mono = fit_length(resample(mono, rate, current.rate), self.window) / inpainter.gain
+        if not context.is_silent:
             heard = gate([r for r in pending if r.is_span], self.window, self.fade) > 0  # crossfades too
-            mono = match_loudness(mono, heard, around)
-            if any(region.high_hz > around.mel.fmax for region in pending):
-                mono = with_high_band(mono, around, self.rng)
-        return limit_peaks(image.spread(mono, self.rng), current.rate, max(0.99, around.peak))
+            mono = match_loudness(mono, heard, context)
+            if any(region.high_hz > context.mel.fmax for region in pending):
+                mono = with_high_band(mono, context, self.rng)
+        return limit_peaks(image.spread(mono, self.rng), current.rate, max(0.99, context.peak))

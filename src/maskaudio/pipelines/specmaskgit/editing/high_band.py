@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from maskaudio.audio.analysis.spectrum import frame_size, short_spectra
+from maskaudio.audio.analysis.spectrum import frame_size, kaiser_stft
 from maskaudio.audio.editing.splice import EDGE_HZ, band_pass, filtered
-from maskaudio.pipelines.specmaskgit.editing.window import Excerpt
+from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
 
 _GUIDE = 0.6  # the model's band from this share of its top upwards leads the band above it
 
 
-def with_high_band(fill: np.ndarray, around: Excerpt, rng: np.random.Generator) -> np.ndarray:
+def with_high_band(fill: np.ndarray, context: MaskedWindow, rng: np.random.Generator) -> np.ndarray:
     """Add noise with the surrounding audio's spectrum above the mel's `fmax` to a mono fill.
 
     The noise follows the loudness of the fill's own top octave, but only within the range that the
     surrounding high band covers. So steady hiss stays steady, and the top of a knock comes with the knock.
     """
-    top = around.mel.fmax
-    hz, spectra, known = around.spectra
+    top = context.mel.fmax
+    hz, spectra, known = context.spectra
     high, guide, measured = hz > top, (hz > _GUIDE * top) & (hz <= top), known.any(1)
     if not high.any() or not measured.any():
         return fill
@@ -24,15 +24,17 @@ def with_high_band(fill: np.ndarray, around: Excerpt, rng: np.random.Generator) 
     mean = power.sum(1)[measured] / known.sum(1)[measured]
     spectrum = np.exp(np.interp(hz, hz[measured], np.log(mean)))  # bridges bins that are hidden throughout
 
-    size = frame_size(around.rate) // 4
-    fill_hz = np.fft.rfftfreq(size, 1 / around.rate)
-    fill_spectra = short_spectra(fill[None], size)[0, (fill_hz > _GUIDE * top) & (fill_hz <= top)]
+    size = frame_size(context.rate) // 4
+    fill_hz = np.fft.rfftfreq(size, 1 / context.rate)
+    fill_spectra = kaiser_stft(fill[None], size)[0, (fill_hz > _GUIDE * top) & (fill_hz <= top)]
     envelope = np.square(np.abs(fill_spectra)).mean(0) / spectrum[guide].mean()
     rows = high if known[high].any() else measured
     seen = known[rows].any(0)
     course = power[rows].sum(0)[seen] / (spectrum[rows] @ known[rows])[seen]
     envelope = np.clip(envelope, course.min(), course.max())
 
-    noise = filtered(rng.standard_normal(len(fill)), around.rate, lambda f: np.interp(f, hz, spectrum) ** 0.5)
+    noise = filtered(
+        rng.standard_normal(len(fill)), context.rate, lambda f: np.interp(f, hz, spectrum) ** 0.5
+    )
     noise *= np.interp(np.arange(len(fill)), (np.arange(len(envelope)) + 1) * size / 2, np.sqrt(envelope))
-    return fill + band_pass(noise - fill, around.rate, (top + EDGE_HZ / 2, np.inf))
+    return fill + band_pass(noise - fill, context.rate, (top + EDGE_HZ / 2, np.inf))

@@ -4,7 +4,7 @@ import numpy as np
 
 from maskaudio.audio.dsp.mel import FLOOR
 from maskaudio.audio.editing.splice import band_pass
-from maskaudio.pipelines.specmaskgit.editing.window import Excerpt
+from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
 
 _SMOOTHING_SECONDS = 0.25
 _TINY = 1e-20
@@ -19,7 +19,7 @@ def _moving_sum(values: np.ndarray, reach: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=1).sum(-1)
 
 
-def _from_neighbours(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _from_neighbors(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Along the first axis, give each unknown cell a mean of the nearest known ones."""
     index = np.arange(len(values))
     weights = np.exp(-np.minimum(np.abs(index[:, None] - index) / 2, 300))
@@ -28,9 +28,9 @@ def _from_neighbours(values: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 def interpolate(magnitudes: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Cover the unknown cells smoothly, so that an encoder does not take a hole for part of the sound."""
-    logs = _from_neighbours(np.log(magnitudes + _TINY), known)
+    logs = _from_neighbors(np.log(magnitudes + _TINY), known)
     frames = np.broadcast_to(known.any(0), known.shape)
-    return np.exp(_from_neighbours(logs.T, frames.T).T) if not frames.all() else np.exp(logs)
+    return np.exp(_from_neighbors(logs.T, frames.T).T) if not frames.all() else np.exp(logs)
 
 
 def quiet_level(smooth: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -41,7 +41,7 @@ def quiet_level(smooth: np.ndarray, known: np.ndarray) -> np.ndarray:
     return np.where(counts > 0, typical, smooth)
 
 
-def cap_by_neighbours(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+def cap_by_neighbors(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) -> np.ndarray:
     """Hold bands that are never known near `interpolate`'s estimate, so that a pause stays a pause."""
     padded = np.pad(smooth, [(0, 0), (2, 2)], mode="edge")
     cap = _ABOVE_NEIGHBOURS * np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1).max(-1)
@@ -63,7 +63,7 @@ def lift_notches(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) 
     return magnitudes * np.where(notches[:, None], np.maximum(_BELOW_NEIGHBOURS * goal / ours, 1) ** 0.5, 1)
 
 
-def steadied(magnitudes: np.ndarray, known: np.ndarray) -> np.ndarray:
+def smooth_generated_bands(magnitudes: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Where the kept bands sound alike, hold the drawn ones alike too.
 
     Several trebles fit one bass, and a model may switch between them in the middle of a steady sound.
@@ -91,7 +91,7 @@ def _range(values: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return np.where(measured, low, 0), np.where(measured, high, np.inf)
 
 
-def match_loudness(fill: np.ndarray, new: np.ndarray, around: Excerpt) -> np.ndarray:
+def match_loudness(fill: np.ndarray, new: np.ndarray, context: MaskedWindow) -> np.ndarray:
     """Hold the `new` samples of a mono fill within the range of loudness that its surroundings cover.
 
     Loudness is power in the model's band over a quarter second. A steady sound has a narrow range, which
@@ -99,26 +99,26 @@ def match_loudness(fill: np.ndarray, new: np.ndarray, around: Excerpt) -> np.nda
     """
     if not new.any():
         return fill
-    size, reach = round(around.rate * _SMOOTHING_SECONDS / 25), 12
+    size, reach = round(context.rate * _SMOOTHING_SECONDS / 25), 12
     starts = np.arange(0, len(fill), size)
 
     def loudness(samples: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        power = np.square(band_pass(samples, around.rate, (0, around.mel.fmax))).mean(0) * chosen
+        power = np.square(band_pass(samples, context.rate, (0, context.mel.fmax))).mean(0) * chosen
         sums, counts = (np.add.reduceat(x, starts)[None] for x in (power, chosen.astype(float)))
         return _smooth(sums / np.maximum(counts, 1), counts, reach), counts > 0
 
     level, blocks = loudness(fill[None], new)
-    gains = np.sqrt(np.clip(level, *_range(*loudness(around.samples, around.present))) / level)
+    gains = np.sqrt(np.clip(level, *_range(*loudness(context.samples, context.present))) / level)
     return fill * np.interp(np.arange(len(fill)), starts[blocks[0]] + size / 2, gains[blocks])
 
 
 class MelLevels:
     """The surrounding audio's levels in each mel band."""
 
-    def __init__(self, around: Excerpt, gain: float) -> None:
-        mel, edges = around.mel, around.mel.band_edges()
+    def __init__(self, context: MaskedWindow, gain: float) -> None:
+        mel, edges = context.mel, context.mel.band_edges()
         self._reach = round(_SMOOTHING_SECONDS / 2 * mel.sampling_rate / mel.hop_length)
-        power, known = np.square(around.magnitudes(gain)), around.known
+        power, known = np.square(context.magnitudes(gain)), context.known
         self._instant = _range(power, known)
         self._sustained = _range(_smooth(power, known, self._reach), known)
         # The total is taken over the bands that are known whenever anything is.

@@ -8,30 +8,32 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from maskaudio.audio.dsp.mel import normalise, open_floor
+from maskaudio.audio.dsp.mel import denormalize_with_noise_gate, normalize
 from maskaudio.audio.editing.regions import Region
-from maskaudio.pipelines.specmaskgit.conditioning import Item, embed_samples
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, embed_samples
 from maskaudio.pipelines.specmaskgit.decoding import Sampler
 from maskaudio.pipelines.specmaskgit.editing import level_matching
-from maskaudio.pipelines.specmaskgit.editing.window import Excerpt
+from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
 
 _FADED = 10 ** (12 / 10)  # a window this far below its surroundings is sliding into silence
 _RETRIES = 2
 _VARIATION_SECONDS = 0.3  # single codes would be redrawn as they were, since their neighbours fix them
 
 
-class MelRedraw:
-    def __init__(self, sampler: Sampler, excerpt: Excerpt, around: Excerpt, item: Item, bar: Any) -> None:
-        self.sampler, self.excerpt, self.bar = sampler, excerpt, bar
-        self.gain = 1.0 if around.is_silent else min(around.gain, excerpt.gain)
-        self.known = excerpt.known.copy()
-        self.smooth = level_matching.interpolate(excerpt.magnitudes(self.gain), self.known)
-        self.levels = None if around.is_silent else level_matching.MelLevels(around, self.gain)
+class MelInpainter:
+    def __init__(
+        self, sampler: Sampler, window: MaskedWindow, context: MaskedWindow, item: Conditioning, bar: Any
+    ) -> None:
+        self.sampler, self.window, self.bar = sampler, window, bar
+        self.gain = 1.0 if context.is_silent else min(context.gain, window.gain)
+        self.known = window.known.copy()
+        self.smooth = level_matching.interpolate(window.magnitudes(self.gain), self.known)
+        self.levels = None if context.is_silent else level_matching.MelLevels(context, self.gain)
         self.has_prompt = item.embed is not None
-        if not self.has_prompt and sampler.pipeline.conditioner is not None and not around.is_silent:
+        if not self.has_prompt and sampler.pipeline.conditioner is not None and not context.is_silent:
             # The surrounding audio is its own prompt.
             item = replace(
-                item, embed=embed_samples(sampler.pipeline, around.samples[:, around.present], around.rate)
+                item, embed=embed_samples(sampler.pipeline, context.samples[:, context.present], context.rate)
             )
         self.item = item
 
@@ -40,10 +42,10 @@ class MelRedraw:
         (rows, columns), (mels, frames) = self.sampler.grid, self.sampler.patch
         return cells.reshape(rows, mels, columns, frames)
 
-    def forget(self, regions: Sequence[Region], share: float, rng: np.random.Generator) -> None:
+    def mask_random_spans(self, regions: Sequence[Region], share: float, rng: np.random.Generator) -> None:
         """Hide `share` of the codes in `regions`, in stretches of time."""
         (rows, columns), mel = self.sampler.grid, self.sampler.mel
-        cells = self._patches(self.excerpt.cells(regions))
+        cells = self._patches(self.window.cells(regions))
         inside = cells.any((1, 3))
         stretch = _VARIATION_SECONDS * mel.sampling_rate / mel.hop_length / self.sampler.patch[1]
         scores = np.interp(
@@ -59,7 +61,7 @@ class MelRedraw:
         unknown = self._patches(new)
         # A code that lost only a few of its bands still says more than a drawn one would.
         masked = torch.from_numpy((unknown.mean(1) == 1).any(2) | (unknown.mean((1, 3)) > 0.5))
-        if self.has_prompt and self.levels is None and self.excerpt.is_silent:
+        if self.has_prompt and self.levels is None and self.window.is_silent:
             masked = torch.ones_like(masked)  # silent codes would outvote the prompt
         magnitudes = self._draw(masked, keep_known)
         if self.levels is not None:
@@ -69,19 +71,19 @@ class MelRedraw:
                         magnitudes = self._draw(torch.ones_like(masked), keep_known)
                 magnitudes = self.levels.pull_to_mean(magnitudes, new)
             if not self.has_prompt:
-                magnitudes = level_matching.steadied(magnitudes, self.excerpt.known)
-                magnitudes = level_matching.lift_notches(magnitudes, self.excerpt.known, self.smooth)
-                magnitudes = level_matching.cap_by_neighbours(magnitudes, self.excerpt.known, self.smooth)
+                magnitudes = level_matching.smooth_generated_bands(magnitudes, self.window.known)
+                magnitudes = level_matching.lift_notches(magnitudes, self.window.known, self.smooth)
+                magnitudes = level_matching.cap_by_neighbors(magnitudes, self.window.known, self.smooth)
                 magnitudes = self.levels.match_bands(magnitudes, new)
         return torch.from_numpy(magnitudes).clamp_min(1e-12).log()
 
     def _draw(self, masked: Tensor, keep_known: bool) -> np.ndarray:
-        sampler, context = self.sampler, normalise(torch.from_numpy(self.smooth)).float()
+        sampler, context = self.sampler, normalize(torch.from_numpy(self.smooth)).float()
         codes, known = sampler.encode(context, torch.from_numpy(self.known)), self.known & keep_known
         quiet, layers = torch.from_numpy(level_matching.quiet_level(self.smooth, self.known)), []
-        for item in self.item.layers():
+        for item in self.item.split_sources():
             new_codes = sampler.unmask(codes[None], masked[None], [item], self.bar)[0]
             mel = sampler.decode(new_codes, item, context, torch.from_numpy(known))
-            layers.append(open_floor(mel, quiet).exp().numpy())
+            layers.append(denormalize_with_noise_gate(mel, quiet).exp().numpy())
         drawn = np.hypot.reduce(layers) / len(layers) ** 0.5
         return np.where(known, self.smooth, drawn)

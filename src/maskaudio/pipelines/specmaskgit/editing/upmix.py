@@ -4,7 +4,7 @@ import numpy as np
 
 from maskaudio.audio.dsp.channels import principal_axes
 from maskaudio.audio.editing.splice import filtered
-from maskaudio.pipelines.specmaskgit.editing.window import Excerpt
+from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
 
 _BANDS = 24
 _MAX_DELAY = 0.012  # seconds by which a decorrelated copy may smear a transient
@@ -13,25 +13,25 @@ _MAX_DELAY = 0.012  # seconds by which a decorrelated copy may smear a transient
 class StereoImage:
     """The covariance of the channels in each of 24 bands, for any number of channels."""
 
-    def __init__(self, around: Excerpt) -> None:
-        self._rate = around.rate
-        axes = principal_axes(around.samples)
-        strengths = np.square(axes.T @ around.samples).sum(1)
+    def __init__(self, context: MaskedWindow) -> None:
+        self._rate = context.rate
+        axes = principal_axes(context.samples)
+        strengths = np.square(axes.T @ context.samples).sum(1)
         self._axes = axes[:, : max(1, int((strengths > 1e-10 * strengths[0]).sum()))]  # [channels, sources]
-        self._centres, self._factors = self._measure(around) if self._axes.shape[1] > 1 else ([], [])
+        self._centers, self._factors = self._measure(context) if self._axes.shape[1] > 1 else ([], [])
 
-    def _measure(self, around: Excerpt) -> tuple[list[float], list[np.ndarray]]:
+    def _measure(self, context: MaskedWindow) -> tuple[list[float], list[np.ndarray]]:
         """Cholesky factors, by which the strongest source takes the fill as it is."""
-        hz, spectra, known = around.spectra
-        centres, factors = [], []
+        hz, spectra, known = context.spectra
+        centers, factors = [], []
         edges = np.unique(np.geomspace(2, len(hz), _BANDS).astype(int))
         for bins in np.split(np.arange(len(hz)), edges[:-1]):
             sources = self._axes.T @ spectra[:, bins][:, known[bins]]
             covariance = (sources @ sources.conj().T).real
             if (total := np.trace(covariance)) > 0:
-                centres.append(hz[bins].mean())
+                centers.append(hz[bins].mean())
                 factors.append(np.linalg.cholesky(covariance / total + 1e-12 * np.eye(len(covariance))))
-        return centres, factors
+        return centers, factors
 
     def to_mono(self, samples: np.ndarray) -> np.ndarray:
         return self._axes[:, 0] @ samples / np.sqrt(len(samples))
@@ -51,5 +51,5 @@ class StereoImage:
             delays = np.interp(hz, knots, rng.uniform(-_MAX_DELAY, _MAX_DELAY, len(knots))) * (copy > 0)
             all_pass = np.exp(2j * np.pi * hz[1] * delays.cumsum())
             for source in range(copy, len(responses)):
-                responses[source] += np.interp(hz, self._centres, factors[:, source, copy]) * all_pass
+                responses[source] += np.interp(hz, self._centers, factors[:, source, copy]) * all_pass
         return responses

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import torch
 
-from maskaudio.audio.analysis.spectrum import frame_size, short_spectra
+from maskaudio.audio.analysis.spectrum import frame_size, kaiser_stft
 from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes
 from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.audio.editing.regions import Region, covered, covered_cells, within
@@ -22,30 +22,37 @@ def window_length(frames: int, mel: MelSettings, rate: int) -> int:
     return round(frames * mel.hop_length * rate / mel.sampling_rate)
 
 
-class Excerpt:
+class MaskedWindow:
     """The hidden regions are removed from the samples before anything is measured, so they cannot leak.
 
     What lies beyond the recording's end counts as hidden too, rather than as silence.
     """
 
     def __init__(
-        self, recording: Recording, start: int, frames: int, mel: MelSettings, hidden: Sequence[Region]
+        self,
+        recording: Recording,
+        start: int,
+        frames: int,
+        mel: MelSettings,
+        masked_regions: Sequence[Region],
     ) -> None:
         self.rate, self.mel, self.frames = recording.rate, mel, frames
         self.length = window_length(frames, mel, self.rate)
         outside = [Region(start, 0), Region(recording.length, start + self.length)]
-        self.hidden = within([*hidden, *outside], start, start + self.length, origin=start)
-        self.present = ~covered([region for region in self.hidden if region.is_span], self.length)
+        self.masked_regions = within([*masked_regions, *outside], start, start + self.length, origin=start)
+        self.present = ~covered([region for region in self.masked_regions if region.is_span], self.length)
         samples = recording.read(start, start + self.length)
         # A constant offset is not sound: it is set aside here, and added to the fill.
         self.offset = np.zeros((recording.channels, 1))
         if self.present.sum() > self.rate // 10:
             self.offset = np.median(samples[:, self.present], axis=1, keepdims=True)
-        self.samples = remove(samples - self.offset, self.rate, self.hidden, round(FADE_SECONDS * self.rate))
+        self.samples = remove(
+            samples - self.offset, self.rate, self.masked_regions, round(FADE_SECONDS * self.rate)
+        )
         self.peak = float(np.abs(self.samples).max())
         self.is_silent = self.peak < 1e-9
         self.gain = MODEL_PEAK / max(self.peak, 1e-9)
-        self.known = ~self.cells(self.hidden)  # [mels, frames]
+        self.known = ~self.cells(self.masked_regions)  # [mels, frames]
         self.known[mel.band_edges()[2:] >= USABLE_BAND * self.rate / 2] = False  # the rate cannot hold these
 
     def cells(self, regions: Sequence[Region]) -> np.ndarray:
@@ -68,10 +75,10 @@ class Excerpt:
     def spectra(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """At the recording's rate: Hz [bins], spectra [channels, bins, frames] and known [bins, frames]."""
         size = frame_size(self.rate)
-        spectra, hz = short_spectra(self.samples, size), np.fft.rfftfreq(size, 1 / self.rate)
+        spectra, hz = kaiser_stft(self.samples, size), np.fft.rfftfreq(size, 1 / self.rate)
         starts, reach = np.arange(spectra.shape[-1]) * (size // 2), 3 * hz[1]
         bins, times = np.stack([hz - reach, hz + reach]), np.stack([starts, starts + size])
-        return hz, spectra, ~covered_cells(_with_slopes(self.hidden), bins, times)
+        return hz, spectra, ~covered_cells(_with_slopes(self.masked_regions), bins, times)
 
 
 def _with_slopes(regions: Sequence[Region]) -> list[Region]:
