@@ -2,12 +2,12 @@
 
 import numbers
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import torch
 
 from maskaudio.audio.io.read import open_bytes, open_file
 from maskaudio.audio.io.source import ArrayRecording, Recording
@@ -27,12 +27,18 @@ def open_audio(audio: Any, sampling_rate: int | None = None) -> list[Recording]:
     return [_open_one(audio, sampling_rate)]
 
 
+def _is_tensor(value: object) -> bool:
+    """A caller who has a tensor has imported torch, so there is no need to import it here."""
+    torch = sys.modules.get("torch")
+    return torch is not None and isinstance(value, torch.Tensor)
+
+
 def _open_one(audio: Any, rate: int | None) -> Recording:
     if isinstance(audio, Recording):
         return audio
     if isinstance(audio, str | os.PathLike):
         return open_file(Path(audio))
-    if isinstance(audio, np.ndarray | torch.Tensor):
+    if isinstance(audio, np.ndarray) or _is_tensor(audio):
         return _from_array(audio, rate)
     if hasattr(audio, "get_all_samples"):  # the torchcodec decoder that `datasets` returns
         decoded = audio.get_all_samples()
@@ -53,7 +59,9 @@ def _from_array(array: Any, rate: int | None) -> Recording:
     """The shorter axis holds the channels. If both could, it is the first."""
     if rate is None:
         raise InputError("an audio array needs sampling_rate=")
-    if isinstance(array, torch.Tensor):
+    if _is_tensor(array):
+        import torch
+
         array = (array.float() if array.dtype == torch.bfloat16 else array).numpy(force=True)
     samples = np.atleast_2d(array)
     if samples.ndim > 2:
