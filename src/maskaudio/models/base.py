@@ -2,10 +2,9 @@
 
 import dataclasses
 import difflib
-import functools
 import math
 from collections.abc import Callable
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self, TypeVar
 
 import torch
 from huggingface_hub.errors import StrictDataclassError
@@ -19,7 +18,6 @@ from maskaudio.utils.files import check_format_version
 FORMAT_VERSION = 1
 MODELS: dict[str, Any] = {}  # by class name, which is all that a checkpoint records
 Model = TypeVar("Model", bound=Callable[..., Any])
-Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class NetworkConfig(PreTrainedConfig):
@@ -75,20 +73,6 @@ class Network(PreTrainedModel):
                 init.zeros_(module.bias)
         else:
             super()._init_weights(module)
-
-
-def keyword_aliases(**aliases: str) -> Callable[[Method], Method]:
-    """Let a method accept the former names of its arguments, given as `old="new"`."""
-
-    def decorate(method: Method) -> Method:
-        @functools.wraps(method)
-        def wrapper(*args: Any, **kwargs: Any) -> Any:
-            renamed = {new: kwargs.pop(old) for old, new in aliases.items() if old in kwargs}
-            return method(*args, **kwargs, **renamed)
-
-        return cast(Method, wrapper)
-
-    return decorate
 
 
 def register(model: Model) -> Model:

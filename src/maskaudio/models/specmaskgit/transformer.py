@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 from transformers import initialization as init
 
-from maskaudio.models.base import Network, NetworkConfig, keyword_aliases, register
+from maskaudio.models.base import Network, NetworkConfig, register
 from maskaudio.models.layers.attention import Block, Rotary, rotary_angles
 from maskaudio.models.specmaskgit.embeddings import CodePositions, ColumnPositions
 
@@ -55,13 +55,14 @@ class SpecMaskGITTransformer(Network):
         else:
             super()._init_weights(module)
 
-    @keyword_aliases(wanted="logits_mask")
     def forward(
         self,
         codes: Tensor,
         masked: Tensor,
         embeds: Tensor,
         conditioned: Tensor | None = None,
+        wanted: Tensor | None = None,
+        *,
         logits_mask: Tensor | None = None,
     ) -> Tensor:
         """Return logits [batch, rows, columns, codebook].
@@ -71,8 +72,11 @@ class SpecMaskGITTransformer(Network):
             masked: bool, of the same shape.
             embeds: [batch, condition_dim].
             conditioned: bool [batch]. Where false, the learned mask token takes the condition's place.
+            wanted: The name of `logits_mask` in release 0.1.0.
             logits_mask: bool [rows, columns]. If given, only these are computed, as [batch, n, codebook].
         """
+        if logits_mask is None:
+            logits_mask = wanted
         hidden, blocks = (
             self.embed(codes, masked, embeds, conditioned),
             list(self.optimized_module() or self.blocks),

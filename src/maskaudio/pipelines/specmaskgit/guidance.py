@@ -37,7 +37,7 @@ class ClassifierFreeGuidance:
         inputs = codes.repeat(copies), masked.repeat(copies), embeds, conditioned
         with inference(network, codes.device):
             if codes.device.type == "cpu" and len(codes) == 1:
-                return network(*inputs, logits_mask[0]).float()
+                return network(*inputs, logits_mask=logits_mask[0]).float()
             return network(*inputs).unflatten(0, (len(branches), -1))[:, logits_mask].float()
 
     def _cached_uncond_logits(self, grid: Grid) -> Tensor | None:

@@ -9,7 +9,7 @@ from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from transformers import initialization as init
 
-from maskaudio.models.base import keyword_aliases, register
+from maskaudio.models.base import register
 from maskaudio.models.layers.conv import TemporalBlock
 from maskaudio.models.layers.noise import batch_noise
 from maskaudio.models.specmaskgit.tokenizers.base import MelConfig, SpectrogramTokenizer
@@ -97,17 +97,15 @@ class PatchTokenizer(SpectrogramTokenizer):
             )
             return torch.stack([item.min(-1).indices for item in distances])
 
-    @keyword_aliases(detail="residual", outline="dequantized")
     def forward(
-        self, residual: Tensor, time: Tensor, dequantized: Tensor, known: Tensor, embeds: Tensor | None = None
+        self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor, embeds: Tensor | None = None
     ) -> Tensor:
-        """The velocity of `residual`, which flows from noise at time 0 to (mel - dequantized) / detail_scale.
+        """The velocity of the residual `detail`.
 
+        It flows from noise at time 0 to (mel - outline) / detail_scale, where `outline` is from `dequantize`.
         Cells that are `known` hold their final residual throughout. No `embeds` are the same as zeros.
         """
-        features = torch.cat([residual, 3 * dequantized + 1, known.to(residual.dtype)], dim=1).mT.to(
-            self.dtype
-        )
+        features = torch.cat([detail, 3 * outline + 1, known.to(detail.dtype)], dim=1).mT.to(self.dtype)
         time_emb = get_timestep_embedding(time, _TIME_FEATURES, scale=30, max_period=100).to(self.dtype)
         controls = self.time(time_emb)
         if size := self.config.condition_dim:
@@ -119,7 +117,7 @@ class PatchTokenizer(SpectrogramTokenizer):
             hidden = block(hidden, 1 + gain)
         # Noise-like texture needs little more than a gain on each cell, so that has a path of its own.
         offset, gain = self.head(self.norm(hidden)).mT.float().chunk(2, dim=1)
-        return offset + gain * residual
+        return offset + gain * detail
 
     @apply_forward_hook
     def decode(
