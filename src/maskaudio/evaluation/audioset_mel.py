@@ -7,9 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from transformers.audio_utils import mel_filter_bank, window_function
 
 from maskaudio.audio.dsp.resample import fit_length, resample
+from maskaudio.audio.dsp.stft import numpy_stft
 
 RATE = 16_000
 _WINDOW, _HOP, _FFT, _FRAMES = 400, 160, 512, 96
+_BLOCK_FRAMES = 1000  # transformed at once, which bounds the memory that a long file takes
 
 
 @cache
@@ -25,11 +27,13 @@ def at_audioset_rate(samples: np.ndarray, rate: int) -> np.ndarray:
 
 def log_mel(samples: np.ndarray, offset: float) -> np.ndarray:
     """Samples at `RATE` to [frames, 64] of ln(mel + offset)."""
-    frames, window = sliding_window_view(samples, _WINDOW)[::_HOP], window_function(_WINDOW)
-    parts = np.split(frames, range(1000, len(frames), 1000))
-    return np.log(
-        np.concatenate([np.abs(np.fft.rfft(part * window, _FFT)) @ _filters() for part in parts]) + offset
-    )
+    window = window_function(_WINDOW)
+    block_length = (_BLOCK_FRAMES - 1) * _HOP + _WINDOW
+    mels = []
+    for start in range(0, len(samples) - _WINDOW + 1, _BLOCK_FRAMES * _HOP):
+        spectra = numpy_stft(samples[start : start + block_length], window, _HOP, _FFT)
+        mels.append(np.abs(spectra) @ _filters())
+    return np.log(np.concatenate(mels) + offset)
 
 
 def patches(samples: np.ndarray, rate: int, offset: float, stride: int) -> np.ndarray:

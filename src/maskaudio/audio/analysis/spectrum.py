@@ -1,10 +1,10 @@
 """Linear spectra at a recording's own rate, and the cutoff at which its band ends."""
 
 import math
-from functools import cache
 
 import numpy as np
 
+from maskaudio.audio.dsp.stft import kaiser_stft
 from maskaudio.audio.io.source import Recording
 
 _CLIFF_DB = 30  # a fall of this much within a few semitones is a filter's, not the sound's own
@@ -16,18 +16,6 @@ _WIDER_THAN_A_TONE = 18  # bins; a median over this many ignores a sine
 def frame_size(rate: int) -> int:
     """The power of two nearest to 40 ms."""
     return 2 ** round(math.log2(0.04 * rate))
-
-
-@cache
-def _window(size: int) -> np.ndarray:
-    window = np.kaiser(size, 12)  # side lobes at -90 dB, so that an empty band measures as empty
-    return window / np.linalg.norm(window)
-
-
-def kaiser_stft(samples: np.ndarray, size: int) -> np.ndarray:
-    """[channels, samples] to [channels, bins, frames], half overlapping, in units of white noise."""
-    frames = np.lib.stride_tricks.sliding_window_view(samples, size, axis=-1)[:, :: size // 2]
-    return np.fft.rfft(frames * _window(size)).swapaxes(1, 2)
 
 
 def overview(recording: Recording, columns: int, frames_per_column: int = 4) -> np.ndarray:

@@ -10,6 +10,8 @@ from torch import Tensor
 from torch.nn import functional as F
 from transformers.audio_utils import hertz_to_mel, mel_filter_bank, mel_to_hertz
 
+from maskaudio.audio.dsp.stft import magnitude, stft
+
 DB_PER_UNIT = 50.0  # the normalised range [-1, 1] spans -80 to +20 dB
 FLOOR = 1e-4  # the magnitude at -80 dB
 _CENTER_DB = -30.0
@@ -49,32 +51,13 @@ def _filters(mel: MelSettings) -> np.ndarray:
     return np.ascontiguousarray(bank.T, dtype=np.float32)
 
 
-def stft(padded: Tensor, mel: MelSettings) -> Tensor:
-    """[..., samples] to complex [..., frames, bins], with no padding of its own."""
-    window = torch.hann_window(mel.n_fft, device=padded.device)
-    return torch.fft.rfft(padded.unfold(-1, mel.n_fft, mel.hop_length) * window)
-
-
-def overlap_add(frames: Tensor, hop: int) -> Tensor:
-    """[batch, frames, size] to [batch, samples]."""
-    count, size = frames.shape[1:]
-    samples = frames.new_zeros(len(frames), count + (size - 1) // hop, hop)
-    for index, part in enumerate(frames.split(hop, dim=-1)):
-        samples[:, index : index + count, : part.shape[-1]] += part
-    return samples.flatten(1)[:, : (count - 1) * hop + size]
-
-
-def magnitude(spectra: Tensor, epsilon: float = 0.0) -> Tensor:
-    """Faster than `abs`, which guards against an overflow that audio never reaches."""
-    return torch.addcmul(spectra.real.square(), spectra.imag, spectra.imag).add_(epsilon).sqrt_()
-
-
 def mel_magnitudes(samples: Tensor, mel: MelSettings, epsilon: float = 1e-9) -> Tensor:
     """[batch, samples] to [batch, mels, frames], always in float32."""
     with torch.autocast(samples.device.type, enabled=False):
         mode = "reflect" if samples.shape[-1] > mel.padding else "constant"
         padded = F.pad(samples.float(), (mel.padding, mel.padding), mode=mode)
-        magnitudes = magnitude(stft(padded, mel), epsilon)
+        window = torch.hann_window(mel.n_fft, device=samples.device)
+        magnitudes = magnitude(stft(padded, window, mel.hop_length), epsilon)
         return (magnitudes @ mel.filters().to(samples.device).T).mT
 
 

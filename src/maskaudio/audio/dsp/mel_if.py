@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import overlap_add
+from maskaudio.audio.dsp.stft import overlap_add
 from maskaudio.errors import InputError, check_choice, check_number
 
 _NARROWEST_BAND = 1.5  # FFT bins

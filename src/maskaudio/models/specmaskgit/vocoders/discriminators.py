@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 from torch.nn.utils.parametrizations import spectral_norm, weight_norm
 
-from maskaudio.audio.dsp.mel import magnitude
+from maskaudio.audio.dsp.stft import magnitude
 from maskaudio.models.base import Network, NetworkConfig, register
 
 

@@ -8,7 +8,7 @@ from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import overlap_add, stft
+from maskaudio.audio.dsp.stft import istft, overlap_add, stft
 from maskaudio.models.base import register
 from maskaudio.models.layers.noise import batch_noise
 from maskaudio.models.specmaskgit.tokenizers.base import MelConfig
@@ -84,7 +84,7 @@ class GriffinLimVocoder(Vocoder):
             guess = samples.lerp(previous, -self.config.momentum) if index > 1 else samples
             if known is not None and index:
                 guess = torch.where(known.isnan(), guess, known)
-            spectra = stft(guess, mel)
+            spectra = stft(guess, window, mel.hop_length)
             parts = torch.view_as_real(spectra).flatten(2)
             squares = parts[..., band] * parts[..., band]
             current = (squares[..., ::2] + squares[..., 1::2]).to(dtype).sqrt_() @ filters
@@ -92,6 +92,5 @@ class GriffinLimVocoder(Vocoder):
             gains = (target - current.float().clamp_min(1e-12).log2()).to(dtype) @ spread
             parts[..., band] *= gains.float().exp2_()
             parts[..., : band.start], parts[..., band.stop :] = 0, 0
-            frames = torch.fft.irfft(spectra, mel.n_fft).mul_(window)
-            previous, samples = samples, overlap_add(frames, mel.hop_length) / envelope
+            previous, samples = samples, istft(spectra, window, mel.hop_length) / envelope
         return samples

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from maskaudio.audio.analysis.spectrum import frame_size, kaiser_stft
+from maskaudio.audio.analysis.spectrum import frame_size
+from maskaudio.audio.dsp.stft import kaiser_stft
 from maskaudio.audio.editing.splice import EDGE_HZ, band_pass, filtered
 from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
 

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 import torch
 
-from maskaudio.audio.analysis.spectrum import frame_size, kaiser_stft
+from maskaudio.audio.analysis.spectrum import frame_size
 from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes
 from maskaudio.audio.dsp.resample import fit_length, resample
+from maskaudio.audio.dsp.stft import kaiser_stft
 from maskaudio.audio.editing.regions import Region, covered, covered_cells, within
 from maskaudio.audio.editing.splice import EDGE_HZ, FADE_SECONDS, remove
 from maskaudio.audio.io.source import Recording
