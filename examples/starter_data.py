@@ -11,6 +11,7 @@ import argparse
 import shutil
 import zlib
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -33,8 +34,11 @@ def write(path: Path, samples: np.ndarray, rate: int) -> None:
     soundfile.write(path, samples, rate, "PCM_24")
 
 
-def split_class(folder: Path, output: Path) -> None:
-    """Files are named FOLD-RECORDING-PART. The parts of one recording stay together."""
+def is_validation_clip(folder: Path) -> Iterator[tuple[Path, bool]]:
+    """Each clip of an ESC-10 class outside the test fold, and whether it is held out for validation.
+
+    Files are named FOLD-RECORDING-PART. The parts of one recording stay together.
+    """
     recordings = defaultdict(list)
     for path in sorted(folder.glob("[1-5]-*")):
         recordings[tuple(path.name.split("-")[:2])].append(path)
@@ -42,8 +46,13 @@ def split_class(folder: Path, output: Path) -> None:
     for (fold, _), paths in sorted(recordings.items(), key=lambda item: len(item[1])):
         is_held = fold == VALIDATION_FOLD and held < VALIDATION_CLIPS
         held += is_held * len(paths)
-        for path in paths if fold != TEST_FOLD else []:
-            copy(path, output / ("validation" if is_held else "train") / folder.name / path.name)
+        if fold != TEST_FOLD:
+            yield from ((path, is_held) for path in paths)
+
+
+def split_class(folder: Path, output: Path) -> None:
+    for path, is_held in is_validation_clip(folder):
+        copy(path, output / ("validation" if is_held else "train") / folder.name / path.name)
 
 
 def add_sound(label: str, settings: dict, samples: Path, output: Path) -> None:

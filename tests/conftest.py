@@ -41,8 +41,8 @@ def tiny():
 
 @pytest.fixture(scope="session")
 def starter():
-    """Shared, so a test that changes a pipeline must load its own."""
-    pipe = SpecMaskGITPipeline.from_pretrained().optimize()
+    """The first starter. It is shared, so a test that changes a pipeline must load its own."""
+    pipe = SpecMaskGITPipeline.from_pretrained("specmaskgit-v1").optimize()
     pipe.set_progress_bar_config(disable=True)
     return pipe
 

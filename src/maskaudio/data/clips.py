@@ -51,11 +51,16 @@ class ClipSource:
         balanced: bool = False,
         manifest: Path | None = None,
         skipped: Sequence[str] = (),
+        decoded: Path | None = None,
     ) -> None:
-        self.rate, self.augmentation, self.balanced = rate, augmentation, balanced
-        store = SegmentDataset(entries, rate, manifest)
-        self.segments, self.checksum, self.seconds = store.all, store.checksum, store.seconds
-        self.skipped, self._load = [*store.skipped, *skipped], store.load
+        self.rate = rate
+        self.augmentation = augmentation
+        self.balanced = balanced
+        self._store = SegmentDataset(entries, rate, manifest, decoded)
+        self.segments = self._store.all
+        self.checksum = self._store.checksum
+        self.seconds = self._store.seconds
+        self.skipped = [*self._store.skipped, *skipped]
         report_skipped(self.skipped)
         if not self.segments:
             raise InputError("every recording in the data is silent or unreadable")
@@ -89,12 +94,17 @@ class ClipSource:
             position, seed, choices = position // len(choices), (*seed, index + 1), choices[index]
         return choices
 
+    def locate(self, position: int, seed: Seed) -> tuple["ClipSource", int, Seed]:
+        """The source that has the item at `position`, with the item's position and seed there."""
+        return self, position, seed
+
     def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
         return self.draw(length, item_rng(position, seed), self.segment_at(position, seed))
 
     def draw(self, length: int, rng: np.random.Generator, segment: Segment | None = None) -> Clip:
         segment = segment or self.segments[rng.integers(len(self.segments))]
-        label, settings = segment.entry.label, self.augmentation
+        label = segment.entry.label
+        settings = self.augmentation
         samples = self._layer(segment, length, rng)
         if rng.random() < settings.mix:
             layer = self._layer(self._like(segment, rng), length, rng)
@@ -128,7 +138,7 @@ class ClipSource:
         return fit_length(resample(buffer, self.rate * speed, self.rate, "MQ"), length)
 
     def _sound(self, segment: Segment) -> tuple[np.ndarray, int]:
-        samples, padding = self._load(segment)
+        samples, padding = self._store.load(segment)
         return samples, longest_pause(samples, padding, self.rate, self.augmentation.max_pause)
 
 
@@ -154,11 +164,15 @@ class ReplayDataset:
     def is_old(self, position: int) -> bool:
         return int((position + 1) * self.share) > int(position * self.share)
 
-    def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
+    def locate(self, position: int, seed: Seed) -> tuple[ClipSource, int, Seed]:
         old_so_far = int(position * self.share)
         if self.is_old(position):
-            return self.old.clip_at(old_so_far, (*seed, 1), length)
-        return self.new.clip_at(position - old_so_far, seed, length)
+            return self.old, old_so_far, (*seed, 1)
+        return self.new, position - old_so_far, seed
+
+    def clip_at(self, position: int, seed: Seed, length: int) -> Clip:
+        source, position, seed = self.locate(position, seed)
+        return source.clip_at(position, seed, length)
 
 
 def maybe_paired(

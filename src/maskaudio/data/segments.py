@@ -1,5 +1,6 @@
 """Recordings cut into takes, with only a bounded number of them in memory."""
 
+import hashlib
 import json
 import math
 import zlib
@@ -19,7 +20,9 @@ from maskaudio.audio.dsp.channels import to_mono
 from maskaudio.audio.dsp.resample import resample
 from maskaudio.data.folder import Entry
 from maskaudio.errors import InputError
+from maskaudio.utils.files import atomic_file
 
+PCM_SCALE = 32767
 _SEGMENT_SECONDS = 20  # longer recordings are cut into takes of at most this
 _SILENCE = 1e-3  # of the peak
 _CACHE_BYTES = 400e6
@@ -35,8 +38,11 @@ class Segment:
 class SegmentDataset:
     """Every audible take of the entries. `manifest` remembers them, so that a resume need not decode all."""
 
-    def __init__(self, entries: Sequence[Entry], rate: int, manifest: Path | None = None) -> None:
+    def __init__(
+        self, entries: Sequence[Entry], rate: int, manifest: Path | None = None, decoded: Path | None = None
+    ) -> None:
         self.rate = rate
+        self._decoded = decoded  # the folder in which `pcm` keeps its samples
         self.all: list[Segment] = []
         self.skipped: list[str] = []
         self.seconds = 0.0
@@ -59,10 +65,12 @@ class SegmentDataset:
 
     def _measure(self, entry: Entry) -> list[Any]:
         recording = self._open(entry)
-        cuts = np.linspace(0, recording.length, math.ceil(recording.seconds / _SEGMENT_SECONDS) + 1).astype(
-            int
-        )
+        count = math.ceil(recording.seconds / _SEGMENT_SECONDS)
+        cuts = np.linspace(0, recording.length, count + 1).astype(int)
         audible = [span for span in pairwise(cuts.tolist()) if len(self.load(Segment(entry, *span))[0])]
+        if self._decoded is not None:  # while they are still in memory
+            for span in audible:
+                self.pcm(Segment(entry, *span))
         return [recording.length, recording.rate, audible]
 
     def _add(self, entry: Entry, length: int, rate: int, spans: list[list[int]]) -> None:
@@ -82,6 +90,16 @@ class SegmentDataset:
                 self._cached_bytes -= self._cache.popitem(last=False)[1][0].nbytes
         self._cache.move_to_end(segment)
         return self._cache[segment]
+
+    def pcm(self, segment: Segment) -> np.ndarray:
+        """`load`'s samples as int16, mapped from the disk, so that hours of audio are decoded only once."""
+        assert self._decoded is not None
+        identity = ascii((segment.entry.stamp(), segment.start, self.rate))
+        path = self._decoded / f"{hashlib.sha256(identity.encode()).hexdigest()[:20]}.pcm"
+        if not path.exists():
+            with atomic_file(path) as scratch:
+                np.round(self.load(segment)[0] * PCM_SCALE).astype("<i2").tofile(scratch)
+        return np.memmap(path, "<i2", "r")
 
     def _read(self, segment: Segment) -> tuple[np.ndarray, int]:
         recording = self._open(segment.entry)

@@ -10,11 +10,15 @@ from maskaudio.models.gansynth.networks import (
 )
 from maskaudio.models.note_inpainting.prior import NoteTransformer, NoteTransformerConfig
 from maskaudio.models.note_inpainting.vqvae2 import VQVAE2, VQVAE2Config
+from maskaudio.models.specmaskgit.base import MaskedTransformer
 from maskaudio.models.specmaskgit.conditioners.base import Conditioner
 from maskaudio.models.specmaskgit.conditioners.clap import ClapConditioner, ClapConditionerConfig
+from maskaudio.models.specmaskgit.conditioners.kinds import KindConditioner, KindConditionerConfig
 from maskaudio.models.specmaskgit.conditioners.small import SmallConditioner, SmallConditionerConfig
+from maskaudio.models.specmaskgit.event_transformer import EventTransformer, EventTransformerConfig
 from maskaudio.models.specmaskgit.tokenizers.base import SpectrogramTokenizer
 from maskaudio.models.specmaskgit.tokenizers.discriminator import PatchDiscriminator, PatchDiscriminatorConfig
+from maskaudio.models.specmaskgit.tokenizers.flow_patch import FlowPatchTokenizer, FlowPatchTokenizerConfig
 from maskaudio.models.specmaskgit.tokenizers.patch import PatchTokenizer, PatchTokenizerConfig
 from maskaudio.models.specmaskgit.tokenizers.specvqgan import SpecVQGAN, SpecVQGANConfig
 from maskaudio.models.specmaskgit.transformer import SpecMaskGITTransformer, SpecMaskGITTransformerConfig
@@ -35,6 +39,10 @@ __all__ = [
     "DAGNetwork",
     "DiffWaveConfig",
     "DiffWaveNetwork",
+    "EventTransformer",
+    "EventTransformerConfig",
+    "FlowPatchTokenizer",
+    "FlowPatchTokenizerConfig",
     "GANSynthDiscriminator",
     "GANSynthDiscriminatorConfig",
     "GANSynthGenerator",
@@ -43,6 +51,9 @@ __all__ = [
     "GriffinLimVocoder",
     "HifiGanConfig",
     "HifiGanVocoder",
+    "KindConditioner",
+    "KindConditionerConfig",
+    "MaskedTransformer",
     "NoteTransformer",
     "NoteTransformerConfig",
     "PatchDiscriminator",

@@ -43,15 +43,19 @@ class AdapterMixin:
             raise InputError(f"{name_or_path} holds no adapter")
         if absent := [name for name in parts if not isinstance(self.components.get(name), nn.Module)]:
             raise InputError(f"{name_or_path} adapts a {absent[0]}, which this pipeline does not have")
+        self._prepare_for_adapter(parts)
         headers = {name: lora.check_adapter(self.components[name], part) for name, part in parts.items()}
         self.unload_lora_weights()
         for name, header in headers.items():
             network = self.components[name]
             lora.load_adapter(network, parts[name], scale)
-            if header["known_sounds"]:
-                setattr(network, _BASE_SOUNDS, network.config.known_sounds)
-                network.config.known_sounds = header["known_sounds"]
+            sounds = {setting: header[setting] for setting in lora.SOUND_SETTINGS if header.get(setting)}
+            setattr(network, _BASE_SOUNDS, {setting: getattr(network.config, setting) for setting in sounds})
+            network.config.update(sounds)
         return self
+
+    def _prepare_for_adapter(self, parts: dict[str, Path]) -> None:
+        """A pipeline's chance to fetch the weights that an adapter, a folder for each component, is for."""
 
     def save_lora_weights(self, save_directory: PathLike) -> None:
         """Save the loaded adapter alone, with its scale."""
@@ -73,7 +77,7 @@ class AdapterMixin:
         self.optimize("float32")  # which drops the copies of the weights that the fast path holds
         for network in self._adapted().values():
             lora.remove_adapter(network, merge)
-            if _BASE_SOUNDS in vars(network):
-                before = vars(network).pop(_BASE_SOUNDS)
-                network.config.known_sounds = network.config.known_sounds if merge else before
+            before = vars(network).pop(_BASE_SOUNDS, {})
+            if not merge:
+                network.config.update(before)
         return self.optimize(precision)

@@ -17,6 +17,8 @@ from maskaudio.utils.files import PathLike, read_text, write_text
 
 
 class StreamingMixin:
+    """For pipelines that can hand out a sound while the rest is being made."""
+
     _interrupt = False
 
     @property
@@ -35,7 +37,10 @@ class StreamingMixin:
 
 
 class AudioPipeline(AdapterMixin, DiffusionPipeline):
-    """diffusers' own loader imports the modules that an index names, and refuses ours from the Hub."""
+    """Base class of every pipeline, with loading, saving and `optimize`.
+
+    It has a loader of its own, since diffusers' imports the modules that an index names.
+    """
 
     starter: ClassVar[str]  # the bundled checkpoint that loads by default
     presets: ClassVar[dict[str, Any]]  # functions that build untrained components, by name
@@ -44,6 +49,11 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
     @classmethod
     def _component_names(cls) -> list[str]:
         return list(inspect.signature(cls.__init__).parameters)[1:]
+
+    @classmethod
+    def _default_checkpoint(cls, components: dict[str, object]) -> str:
+        """The bundled checkpoint that gives the components other than these."""
+        return cls.starter
 
     @classmethod
     def download(cls, pretrained_model_name: PathLike, **kwargs: Any) -> str:
@@ -70,10 +80,12 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         names = cls._component_names()
         for name in kwargs:
             check_choice("a keyword of from_pretrained", name, [*names, *hub.OPTIONS])
-        source = cls.starter if pretrained_model_name_or_path is None else pretrained_model_name_or_path
+        components = {name: kwargs[name] for name in names if name in kwargs}
+        source = pretrained_model_name_or_path
+        if source is None or source == cls.starter:
+            source = cls._default_checkpoint(components)
         folder = Path(cls.download(source, **kwargs))
         index = checkpoint.read_index(folder)
-        components = {name: kwargs[name] for name in names if name in kwargs}
         for name in (name for name in names if name not in kwargs):
             match index.get(name):
                 case [str(), str(class_name)]:
@@ -91,7 +103,10 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
 
     @classmethod
     def from_preset(cls, name: str) -> Self:
-        """Build untrained components of a named size: "paper", "starter" or "tiny"."""
+        """Build untrained components of a named size: "paper", "starter" or "tiny".
+
+        For SpecMaskGIT, "starter" is the size of `specmaskgit-v1`, and "starter-48k" that of the default.
+        """
         check_choice("the preset", name, cls.presets)
         pipeline = cls(**cls.presets[name]())
         for network in pipeline._networks():
@@ -102,6 +117,7 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
     def from_pipe(cls, pipeline: "AudioPipeline", **components: Any) -> Self:
         """Share another pipeline's components as they are, with their device and precision."""
         shared = cls(**(pipeline.components | components))
+        shared.register_to_config(_name_or_path=pipeline.config.get("_name_or_path"))
         shared.model_card = pipeline.model_card
         shared.set_progress_bar_config(**getattr(pipeline, "_progress_bar_config", {}))
         return shared

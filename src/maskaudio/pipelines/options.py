@@ -1,6 +1,7 @@
 """The arguments that every pipeline takes, with diffusers' meanings."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -9,41 +10,62 @@ from torch import Tensor
 
 from maskaudio.audio.io.source import Recording
 from maskaudio.errors import InputError, check_choice, check_count, check_number
+from maskaudio.pipelines.output import AudioOutput
 from maskaudio.runtime.seeding import Generators, item_generators
 from maskaudio.utils import limits
+
+Embeddings = Tensor | np.ndarray  # [batch, condition_dim]
+# A path, an array with `sampling_rate=`, or a `datasets` audio value.
+_OneAudio = str | os.PathLike[str] | np.ndarray | Tensor | Mapping[str, object]
+AudioInput = _OneAudio | Sequence[_OneAudio] | Sequence[float]
+# Takes the pipeline, the step, the steps left and some tensors. It may return other tensors in their place.
+StepCallback = Callable[[Any, int, int, dict[str, Tensor]], dict[str, Tensor] | None]
+# With return_dict=False, the output's fields in order.
+CallResult = AudioOutput | tuple[Any, ...]
 
 
 @dataclass(frozen=True)
 class CallOptions:
-    prompt_embeds: Any = None
+    """The arguments of a call that are not its task's own. None stands for an argument's default."""
+
+    prompt_embeds: Embeddings | None = None
     negative_prompt: str | Sequence[str] | None = None
-    negative_prompt_embeds: Any = None
+    negative_prompt_embeds: Embeddings | None = None
     num_inference_steps: int | None = None  # the checkpoint's if left out
     guidance_scale: float | None = None  # likewise
     num_waveforms_per_prompt: int = 1
     generator: Generators = None
-    callback_on_step_end: Callable[..., dict[str, Any] | None] | None = None
+    callback_on_step_end: StepCallback | None = None
     callback_on_step_end_tensor_inputs: Sequence[str] = ("latents",)
     output_type: str = "np"
     return_dict: bool = True
     fast: bool = False  # the checkpoint's quicker, rougher sampling
 
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is None:
+                value = field.default
+            elif field.name in ("num_inference_steps", "num_waveforms_per_prompt"):
+                value = check_count(field.name, value)
+            object.__setattr__(self, field.name, value)
+        if self.guidance_scale is not None:
+            check_number("guidance_scale", self.guidance_scale)
+
+    def check(self, output_types: Sequence[str], tensors: Sequence[str]) -> None:
+        """Refuse an output type, or a tensor for callbacks, that the pipeline does not have."""
+        check_choice("output_type", self.output_type, output_types)
+        for name in self.callback_on_step_end_tensor_inputs:
+            check_choice("each of callback_on_step_end_tensor_inputs", name, tensors)
+
     @classmethod
     def parse(cls, arguments: dict[str, Any], output_types: Sequence[str], tensors: Sequence[str]) -> Self:
-        if unknown := sorted(set(arguments) - {field.name for field in fields(cls)}):
-            raise TypeError(f"the pipeline got an unexpected keyword argument {unknown[0]!r}")
-        arguments = {name: value for name, value in arguments.items() if value is not None}
-        for name in {"num_inference_steps", "num_waveforms_per_prompt"} & set(arguments):
-            arguments[name] = check_count(name, arguments[name])
         options = cls(**arguments)
-        check_number("guidance_scale", arguments.get("guidance_scale", 1))
-        check_choice("output_type", options.output_type, output_types)
-        for name in options.callback_on_step_end_tensor_inputs:
-            check_choice("each of callback_on_step_end_tensor_inputs", name, tensors)
+        options.check(output_types, tensors)
         return options
 
 
-def samples_in(duration: Any, rate: int) -> int:
+def samples_in(duration: float, rate: int) -> int:
     """The length of `duration` seconds of new audio."""
     length = round(check_number("duration", duration, 0, limits.MAX_GENERATED_SECONDS) * rate)
     if length == 0:
@@ -51,7 +73,7 @@ def samples_in(duration: Any, rate: int) -> int:
     return length
 
 
-def grown_length(recording: Recording, duration: Any) -> int:
+def grown_length(recording: Recording, duration: float) -> int:
     length = recording.length + samples_in(duration, recording.rate)
     if length * recording.channels > limits.MAX_SAMPLES:
         raise InputError(f"{recording.name} would grow past the limit of 2^30 samples")

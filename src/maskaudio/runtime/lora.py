@@ -16,6 +16,7 @@ from maskaudio.utils.files import atomic_file, check_format_version
 
 FORMAT_VERSION = 1
 WEIGHTS = "adapter_model.safetensors"
+SOUND_SETTINGS = ("known_sounds", "profiles", "weak_sounds")  # of a conditioner, which its adapter carries
 _NAME = "default"
 
 
@@ -67,7 +68,7 @@ def save_adapter(network: Any, folder: Path) -> None:
     header = {
         "format_version": FORMAT_VERSION,
         "base": fingerprint(_base_weights(network.state_dict())),
-        "known_sounds": getattr(network.config, "known_sounds", None),
+        **{setting: getattr(network.config, setting, None) for setting in SOUND_SETTINGS},
     }
     weights = peft.get_peft_model_state_dict(network, save_embedding_layers=False)
     with tempfile.TemporaryDirectory() as scratch, atomic_file(folder / "adapter_config.json") as target:
@@ -78,17 +79,26 @@ def save_adapter(network: Any, folder: Path) -> None:
         save_file(tensors, target, {"maskaudio": json.dumps(header)})
 
 
-def check_adapter(network: nn.Module, folder: Path) -> dict[str, Any]:
-    """Return the adapter's header, if it was trained on this very network."""
+def _read_header(folder: Path) -> dict[str, Any]:
     try:
         with safe_open(folder / WEIGHTS, "pt") as file:
             header = json.loads(file.metadata()["maskaudio"])
     except (SafetensorError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder / WEIGHTS} is damaged, or not a maskaudio adapter") from error
     check_format_version(header["format_version"], FORMAT_VERSION, folder)
-    if header["base"] != fingerprint(_base_weights(network.state_dict())):
-        raise InputError(f"{folder} was trained on another model's weights; load the model that it names")
     return header
+
+
+def fits(network: nn.Module, folder: Path) -> bool:
+    """Whether the adapter in `folder` was trained on this very network."""
+    return _read_header(folder)["base"] == fingerprint(_base_weights(network.state_dict()))
+
+
+def check_adapter(network: nn.Module, folder: Path) -> dict[str, Any]:
+    """Return the adapter's header, if it fits the network."""
+    if not fits(network, folder):
+        raise InputError(f"{folder} was trained on another model's weights; load the model that it names")
+    return _read_header(folder)
 
 
 def load_adapter(network: nn.Module, folder: Path, scale: float) -> None:

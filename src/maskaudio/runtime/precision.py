@@ -8,7 +8,7 @@ import torch
 from torch import nn
 
 from maskaudio.errors import InputError, check_choice
-from maskaudio.models import SpecMaskGITTransformer
+from maskaudio.models import MaskedTransformer
 from maskaudio.runtime import devices
 from maskaudio.runtime.int8 import cache, dynamic
 
@@ -46,7 +46,7 @@ def set_precision(
     for network in networks:
         build = cache.INT8_BUILDERS.get(type(network)) if precision == "int8" else None
         dynamic.use_int8(network, precision == "int8" and build is None)
-        if compile and isinstance(network, SpecMaskGITTransformer):
+        if compile and isinstance(network, MaskedTransformer):
             build = cache.compiled_blocks
         network._optimized = None if precision == "float32" and build is None else cache.OptimizedCache(build)
         if build:

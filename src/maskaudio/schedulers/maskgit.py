@@ -1,4 +1,7 @@
-"""MaskGIT's parallel decoding: draw every masked code, then mask the least certain ones again."""
+"""MaskGIT's scheduler (Chang et al., 2022; Comunità et al., 2024, section 3.4).
+
+Each step samples every masked code of [batch, rows, columns], then masks the least certain ones again.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +15,16 @@ from torch import Tensor
 from maskaudio.errors import check_choice, check_count, check_number
 
 _FAST = {"num_inference_steps": 8, "guidance_interval": 4}
+_NESTED_SETTINGS = (
+    "num_inference_steps",
+    "guidance_scale",
+    "guidance_schedule",
+    "gumbel_temperature",
+    "temperature",
+    "guidance_interval",
+    "silence_retries",
+    "fast",
+)
 _GROUP = 32
 
 
@@ -82,6 +95,9 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         check_choice("guidance_schedule", guidance_schedule, ("linear", "constant"))
         check_number("gumbel_temperature", gumbel_temperature)
         check_number("temperature", temperature, low=1e-3)
+        for task, settings in {"bandwidth_extension": bandwidth_extension, "fast": fast}.items():
+            for name in settings or {}:  # `from_config` would pass over a misspelt one
+                check_choice(f"a setting under {task}", name, _NESTED_SETTINGS)
 
     def with_fast_config(self) -> "MaskGITScheduler":
         """The scheduler of `fast=True`."""
@@ -113,14 +129,19 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         Each item follows its own schedule from its `initial` masked count, with its own CPU generator.
         Codes that are masked again keep their draw, so the grid can be decoded after any step.
         """
-        codes, still_masked = codes.clone(), torch.zeros_like(masked)
+        codes = codes.clone()
+        still_masked = torch.zeros_like(masked)
         noise_level = self.config.gumbel_temperature * (1 - (step + 1) / steps)
-        parts = (logits if logits.ndim == 2 else logits[masked]).split(masked.flatten(1).sum(1).tolist())
+        if logits.ndim != 2:
+            logits = logits[masked]
+        parts = logits.split(masked.flatten(1).sum(1).tolist())
         for item, (generator, part) in enumerate(zip(generators, parts, strict=True)):
-            where, count = masked[item], len(part)
+            where = masked[item]
+            count = len(part)
             uniform = torch.rand(2, count, generator=generator).to(logits.device)
             drawn, log_p = sample_categorical(part.float() / self.config.temperature, uniform[0])
-            ranks = (log_p + noise_level * gumbel(uniform[1])).argsort(stable=True).argsort()
+            confidence = log_p + noise_level * gumbel(uniform[1])
+            ranks = confidence.argsort(stable=True).argsort()
             codes[item][where] = drawn
             still_masked[item][where] = ranks < cosine_mask_count(initial[item], count, step, steps)
         return codes, still_masked

@@ -5,6 +5,7 @@ The training state is one safetensors file, so that resuming never unpickles any
 
 import dataclasses
 import json
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -48,10 +49,16 @@ def read_header(path: Path) -> dict[str, Any]:
     return header
 
 
+def stored_settings(folder: Path) -> dict[str, dict[str, Any]]:
+    """The settings with which each stage of a run began, by its objective."""
+    return {path.stem: read_header(path)["settings"] for path in sorted(folder.glob("*.safetensors"))}
+
+
 @dataclass(frozen=True)
 class StateFile:
     path: Path
     settings: dict[str, Any]  # all that decides the course of the stage
+    can_change_steps: bool = False  # true while no other stage has built on this one
 
     def progress(self) -> Progress:
         """Step 0 if the stage has not begun. A stage that began with other settings is refused."""
@@ -59,6 +66,8 @@ class StateFile:
             return Progress()
         header = read_header(self.path)
         for name, value in header["settings"].items():
+            if name == "steps" and self.can_change_steps:
+                continue
             if self.settings.get(name) != value:
                 raise InputError(
                     f"{self.path} was trained with a different {name} "
@@ -98,6 +107,7 @@ class Checkpointer:
     def __post_init__(self) -> None:
         self.folder: Path = self.state.path.parent
         self._losses: dict[str, list[float]] = defaultdict(list)  # since the last save
+        self._cpu_time = time.process_time()  # at the last save
 
     def _track(self, values: dict[str, float], step: int) -> None:
         self.accelerator.log(
@@ -133,7 +143,8 @@ class Checkpointer:
 
     def save_weights(self, optimized_models: dict[str, OptimizedModel], objective: Objective) -> None:
         """These go before the state: if the run dies in between, the older state trains up to them again."""
-        output, name = self.folder.parent, objective.component
+        output = self.folder.parent
+        name = objective.component
         with optimized_models[name].averaged() as network, self._saving():
             weights = gather_state_dict(network.state_dict())
             if self.accelerator.is_main_process:
@@ -145,17 +156,21 @@ class Checkpointer:
         states = {name: optimized_model.state() for name, optimized_model in optimized_models.items()}
         means = {name: round(float(np.mean(losses)), 5) for name, losses in self._losses.items()}
         self._losses.clear()
+        spent = time.process_time() - self._cpu_time
+        self._cpu_time += spent
         if self.accelerator.is_main_process:
             with self._saving():
                 self.state.save(states, progress)
                 if means:
                     with self.state.path.with_suffix(".jsonl").open("a") as log:
-                        log.write(json.dumps({"step": progress.step} | means) + "\n")
+                        record = {"step": progress.step, **means, "cpu_seconds": round(spent, 1)}
+                        log.write(json.dumps(record) + "\n")
 
     def save_samples(self, step: int) -> None:
         if not self.accelerator.is_main_process:
             return
-        samples, name = self.make_samples(), self.stage.objective
+        samples = self.make_samples()
+        name = self.stage.objective
         with self._saving():
             samples.save(self.folder / "samples" / f"{name}-{step}.wav")
         for tracker in self.accelerator.trackers:

@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 
 from maskaudio.audio.io.read import find_audio_files
 from maskaudio.data.clips import ClipSource
+from maskaudio.data.events import EventSource
 from maskaudio.data.folder import Entry, label_from_path, list_entries
 from maskaudio.data.hf_datasets import dataset_entries
 from maskaudio.errors import InputError
-from maskaudio.training.checkpointing import read_header
+from maskaudio.training.checkpointing import stored_settings
 from maskaudio.training.recipe import Recipe
 from maskaudio.utils.prompts import label_key
 
@@ -36,13 +37,22 @@ def labels_in(recipe: Recipe, data: Any, folder: Path) -> list[str]:
     return sorted({entry.label for entry in _entries(recipe, data, folder / "stream", [])} - {""})
 
 
+def captions_in(recipe: Recipe, data: Any, folder: Path) -> dict[str, list[str]]:
+    """The captions of each label."""
+    captions: dict[str, list[str]] = {}
+    for entry in _entries(recipe, data, folder / "stream", []):
+        captions.setdefault(entry.label, []).append(entry.caption or entry.label)
+    return captions
+
+
 def hold_out(entries: Sequence[Item], share: float) -> tuple[list[Item], list[Item]]:
     """Split whole recordings, by their names. A label's last recording stays in training."""
     left: dict[str, int] = {}
     for entry in entries:
         left[entry.label] = left.get(entry.label, 0) + 1
     own_labels = len(left) > len(entries) / 2  # as when each caption is its own label
-    wanted, held = max(1, round(share * len(entries))) if share else 0, set[Item]()
+    wanted = max(1, round(share * len(entries))) if share else 0
+    held: set[Item] = set()
     for entry in sorted(
         entries, key=lambda entry: zlib.crc32(ascii((entry.path.name, entry.label)).encode())
     ):
@@ -55,20 +65,29 @@ def hold_out(entries: Sequence[Item], share: float) -> tuple[list[Item], list[It
 
 
 def open_clips(
-    recipe: Recipe, data: Any, validation: Any, rate: int, folder: Path
+    recipe: Recipe, data: Any, validation: Any, rate: int, folder: Path, column: int = 0
 ) -> tuple[ClipSource, ClipSource | None]:
-    def source(entries: list[Entry], skipped: Sequence[str]) -> ClipSource:
-        settings = {"balanced": recipe.balanced, "manifest": folder / "survey.jsonl", "skipped": skipped}
-        return ClipSource(entries, rate, recipe.augmentation, recipe.captions, **settings)  # type: ignore[arg-type]
+    """The training clips, and the held-out ones. A recipe with `events` needs the samples in a `column`."""
 
-    skipped, held_skipped = list[str](), list[str]()
-    entries, held = _entries(recipe, data, folder / "stream", skipped), list[Entry]()
+    def source(entries: list[Entry], skipped: Sequence[str]) -> ClipSource:
+        common = entries, rate, recipe.augmentation, recipe.captions
+        manifest = folder / "survey.jsonl"
+        if recipe.events is None:
+            return ClipSource(*common, balanced=recipe.balanced, manifest=manifest, skipped=skipped)
+        decoded = folder / "decoded"
+        return EventSource(
+            *common, recipe.events, column, decoded=decoded, manifest=manifest, skipped=skipped
+        )
+
+    skipped: list[str] = []
+    held_skipped: list[str] = []
+    entries = _entries(recipe, data, folder / "stream", skipped)
     if validation is None:
         entries, held = hold_out(entries, recipe.validation_share)
     else:
         held = _entries(recipe, validation, folder / "validation-stream", held_skipped)
     clips = source(entries, skipped)
-    begun_on = {read_header(path)["settings"]["data"] for path in folder.glob("*.safetensors")}
+    begun_on = {settings["data"] for settings in stored_settings(folder).values()}
     if begun_on - {clips.checksum} and isinstance(data, str | os.PathLike):
         # A run that began under format 1 knew no sidecars or nested metadata, and goes on without them.
         plain = source(

@@ -32,7 +32,8 @@ def _data(data: Any) -> str:
     described = (
         f"Their labels: {', '.join(labels[:_MOST_LABELS])}{more}." if labels else "They had no captions."
     )
-    return f"{data.recordings:,} recordings, {data.seconds / 60:,.1f} minutes in all. {described}"
+    size = f"{data.recordings:,} recordings, {data.seconds / 60:,.1f} minutes in all."
+    return f"{size} {described} The checksum of their names, labels and lengths is {data.checksum:08x}."
 
 
 def write_card(system: System, data: Any, states: dict[str, StateFile], base_card: str | None = None) -> None:
@@ -51,7 +52,9 @@ def write_card(system: System, data: Any, states: dict[str, StateFile], base_car
         for name, p in progress.items()
     ]
     origin = (
-        f"the `{recipe.preset}` preset" if recipe.preset else model_card.escape(Path(str(recipe.model)).name)
+        f"the `{recipe.preset}` preset"
+        if recipe.preset
+        else model_card.escape(Path(str(recipe.base_model)).name)
     )
     terms = (
         f"The weights are under `{recipe.license}`."

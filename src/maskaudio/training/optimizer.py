@@ -12,7 +12,9 @@ from torch.distributed.tensor import DTensor, distribute_tensor
 from transformers import get_scheduler
 
 from maskaudio.errors import InputError
+from maskaudio.runtime.devices import cpu_has_bfloat16
 from maskaudio.runtime.state_dict import Weights, strip_prefix
+from maskaudio.training.muon import Float32Muon
 from maskaudio.training.recipe import Stage
 
 _DECAYING = 0.4  # of the steps of a warmup_stable_decay schedule
@@ -27,12 +29,15 @@ def _optimizers(network: nn.Module, stage: Stage) -> list[torch.optim.Optimizer]
         {"params": [p for p in rest if p.ndim > 1], "weight_decay": stage.weight_decay},
         {"params": [p for p in rest if p.ndim <= 1], "weight_decay": 0.0},
     ]
-    rate, betas = stage.learning_rate, (stage.betas[0], stage.betas[1])
+    rate = stage.learning_rate
+    betas = stage.betas[0], stage.betas[1]
     if stage.optimizer == "radam":
         return [torch.optim.RAdam(groups, rate, betas, decoupled_weight_decay=True)]
     adamw = torch.optim.AdamW(groups, rate, betas, fused=True)
     if not linear:
         return [adamw]
+    if linear[0].device.type == "cpu" and not cpu_has_bfloat16():
+        return [adamw, Float32Muon(linear, rate, stage.weight_decay)]
     return [adamw, torch.optim.Muon(linear, rate, stage.weight_decay, adjust_lr_fn="match_rms_adamw")]
 
 
@@ -52,7 +57,8 @@ def _laid_out_like(value: Tensor, like: Tensor) -> Tensor:
 class OptimizedModel:
     def __init__(self, network: nn.Module, stage: Stage, accelerator: Accelerator) -> None:
         self.network = network.to(accelerator.device).train()
-        self._stage, self._accelerator = stage, accelerator
+        self._stage = stage
+        self._accelerator = accelerator
         optimizers = _optimizers(network, stage)
         if len(optimizers) > 1 and accelerator.scaler is not None:
             raise InputError("the muon optimizer does not work with float16 mixed precision; use bf16")

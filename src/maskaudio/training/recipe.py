@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from maskaudio.data.clips import Augmentation
+from maskaudio.data.events import EventSettings
 from maskaudio.errors import InputError, check_choice, check_count, check_number
+from maskaudio.pipelines.specmaskgit.first_starter import DEFAULT, FIRST_STARTER
 from maskaudio.training.config_parsing import parse, read_yaml
 from maskaudio.utils.files import PathLike, check_format_version
 
@@ -93,6 +95,8 @@ class Recipe:
     checkpoint_seconds: float = 120.0
     license: str | None = None  # for the model card
     credit: str | None = None  # likewise: what the data is, and whose
+    events: EventSettings | None = None  # train on whole sounds, packed, in place of clips of one length
+    text_teacher: str | None = None  # a sentence encoder, from which a KindConditioner gets its words
 
     def __post_init__(self) -> None:
         if (self.preset is None) == (self.model is None):
@@ -117,6 +121,17 @@ class Recipe:
             raise InputError("an adapter cannot change the codebook or the vocoder")
         if self.new_codes and not {"codebook", "transformer"} <= set(names):
             raise InputError("new_codes needs a codebook stage and a transformer stage")
+
+    @property
+    def base_model(self) -> str | None:
+        """The checkpoint that `model` stands for.
+
+        The default starter learns only from `events`. A recipe with none was written for the first starter,
+        which had its name in release 0.1.0.
+        """
+        if self.model == DEFAULT and self.events is None:
+            return FIRST_STARTER
+        return self.model
 
     def with_settings(self, **settings: Any) -> Self:
         """A copy with other values, checked as a file's are. A `model` takes the place of a `preset`."""

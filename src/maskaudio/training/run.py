@@ -14,8 +14,9 @@ from accelerate import Accelerator, DistributedDataParallelKwargs
 from accelerate.tracking import get_available_trackers
 
 from maskaudio.errors import InputError, MaskAudioWarning, check_choice, check_count, import_extra
+from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.checkpoint import INDEX
-from maskaudio.training.checkpointing import Checkpointer, StateFile
+from maskaudio.training.checkpointing import Checkpointer, StateFile, stored_settings
 from maskaudio.training.config_parsing import parse
 from maskaudio.training.dag.task import DAGSystem
 from maskaudio.training.diffwave.task import DiffWaveSystem
@@ -41,7 +42,8 @@ STATE_FOLDER = "training"
 def _options(system: System, stage: Stage, pipeline: Any, has_validation: bool) -> Any:
     """The objective's parsed options, once the stage is known to suit the pipeline."""
     check_choice("the objective", stage.objective, system.objectives)
-    objective, where = system.objectives[stage.objective], f"the {stage.objective} stage"
+    objective = system.objectives[stage.objective]
+    where = f"the {stage.objective} stage"
     if not isinstance(getattr(pipeline, objective.component), objective.network_class):
         raise InputError(
             f"{where} trains a {objective.network_class.__name__}, which this model does not have"
@@ -52,11 +54,14 @@ def _options(system: System, stage: Stage, pipeline: Any, has_validation: bool) 
     return parse(objective.options_class, stage.options, f"{where}'s options")
 
 
-def _state_file(recipe: Recipe, stage: Stage, data: Any, folder: Path) -> StateFile:
+def _state_file(system: System, stage: Stage, data: Any, pipeline: AudioPipeline) -> StateFile:
+    recipe = system.recipe
+    begun = [name for name in stored_settings(system.folder) if name in system.objectives]
+    is_built_upon = any(stage.objective in system.objectives[name].waits_for(pipeline) for name in begun)
     settings = dataclasses.asdict(recipe) | dataclasses.asdict(stage)
     settings |= {"captions": zlib.crc32(ascii(data.wordings).encode()), "data": data.checksum}
     settings = {name: value for name, value in settings.items() if name not in OPERATIONAL}
-    return StateFile(folder / f"{stage.objective}.safetensors", settings)
+    return StateFile(system.folder / f"{stage.objective}.safetensors", settings, not is_built_upon)
 
 
 def _accelerator(system: System) -> Accelerator:
@@ -98,7 +103,8 @@ def train(
     """
     recipe = (recipe if isinstance(recipe, Recipe) else load_recipe(recipe)).with_settings(**settings)
     budget = math.inf if max_steps is None else check_count("max_steps", max_steps)
-    output, by_name = Path(output), {stage.objective: stage for stage in recipe.stages}
+    output = Path(output)
+    by_name = {stage.objective: stage for stage in recipe.stages}
     check_choice("the system", recipe.system, SYSTEMS)
     for name in stages:
         check_choice("the stage", name, by_name)
@@ -121,7 +127,7 @@ def train(
         check_writable(system.folder / "state")
         remove_stale_scratch(output)
         clips, held_out = system.open_data(data, validation, pipeline)
-        states = {name: _state_file(recipe, stage, clips, system.folder) for name, stage in by_name.items()}
+        states = {name: _state_file(system, stage, clips, pipeline) for name, stage in by_name.items()}
         pending = [name for name in by_name if not states[name].is_finished()]
         if accelerator.is_main_process:
             write_card(system, clips, states, base_card=None if resuming else pipeline.model_card or "")

@@ -23,10 +23,19 @@ class System:
     def starting_point(self, data: Any) -> Any:
         if self.recipe.preset:
             return self.pipeline_class.from_preset(self.recipe.preset)
-        return self.pipeline_class.from_pretrained(self.recipe.model)
+        return self.pipeline_class.from_pretrained(self.recipe.base_model)
 
     def refuse_specmaskgit_settings(self, *more: str) -> None:
-        for name in ("clap", "griffin_lim", "vocoder", "new_codes", "captions", *more):
+        for name in (
+            "clap",
+            "griffin_lim",
+            "vocoder",
+            "new_codes",
+            "captions",
+            "events",
+            "text_teacher",
+            *more,
+        ):
             if getattr(self.recipe, name):
                 raise InputError(f"{name} is not a setting of the {self.recipe.system} system")
 

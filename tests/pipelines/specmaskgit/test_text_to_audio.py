@@ -7,7 +7,7 @@ import torch
 from signals import band_db, db, noise, seeded
 
 from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline
-from maskaudio.pipelines.specmaskgit.decoding import Sampler
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
 from maskaudio.schedulers import MaskGITScheduler
 
 RATE = 22_050

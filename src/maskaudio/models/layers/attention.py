@@ -1,7 +1,7 @@
-"""The Vision Transformer's pre-norm block."""
+"""The Vision Transformer's pre-norm block (Dosovitskiy et al., 2021), with optional rotary embeddings."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import torch
 from torch import Tensor, nn
@@ -18,12 +18,13 @@ def rotary_angles(
     """Cosines and signed sines [length, head_size] of rotary position embeddings."""
     rates = 1000.0 ** -torch.linspace(0, 1, head_size // 2, device=device)
     angles = torch.arange(length, device=device)[:, None] * rates
-    cos, sin = angles.cos().to(dtype), angles.sin().to(dtype)
+    cos = angles.cos().to(dtype)
+    sin = angles.sin().to(dtype)
     return torch.cat([cos, cos], -1), torch.cat([-sin, sin], -1)
 
 
 def attend(query: Tensor, key: Tensor, value: Tensor, visible: Tensor | None = None) -> Tensor:
-    """Over [batch, heads, length, size]. `visible` is bool [queries, keys]."""
+    """Attention over [batch, heads, length, size]. `visible` is bool [..., queries, keys]."""
     if query.dtype != torch.bfloat16 or query.device.type != "cpu":
         return F.scaled_dot_product_attention(query, key, value, visible)
     # Over a few hundred positions, this is two to three times as fast as the fused kernel.
@@ -41,12 +42,17 @@ def self_attention(
     if rotary is None:
         query, key, value = parts.contiguous()
     else:
-        both, value = parts[:2].contiguous(), parts[2]
+        both = parts[:2].contiguous()
+        value = parts[2]
         query, key = torch.addcmul(both * rotary[0], both.roll(both.shape[-1] // 2, -1), rotary[1])
-    return kernel(query if keep is None else query[:, :, keep], key, value).transpose(1, 2).flatten(2)
+    if keep is not None:
+        query = query[:, :, keep]
+    return kernel(query, key, value).transpose(1, 2).flatten(2)
 
 
 class Block(nn.Module):
+    """Self-attention and then an MLP, each added to the residual stream."""
+
     def __init__(self, width: int, heads: int, inner: int, dropout: float) -> None:
         super().__init__()
         self.heads = heads
@@ -58,9 +64,13 @@ class Block(nn.Module):
         self.mlp_out = nn.Linear(inner, width)
         self.dropout = nn.Dropout(dropout)
 
-    def forward(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
-        """[batch, length, width] to the same, or to just the positions `keep`."""
-        attended = self_attention(self.qkv(self.attention_norm(hidden)), self.heads, rotary, keep)
-        hidden = hidden if keep is None else hidden[:, keep]
+    def forward(
+        self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None, visible: Tensor | None = None
+    ) -> Tensor:
+        """[batch, length, width] to the same, or to just the positions `keep`. `visible` masks attention."""
+        qkv = self.qkv(self.attention_norm(hidden))
+        attended = self_attention(qkv, self.heads, rotary, keep, partial(attend, visible=visible))
+        if keep is not None:
+            hidden = hidden[:, keep]
         hidden = hidden + self.dropout(self.attention_out(attended))
         return hidden + self.dropout(self.mlp_out(F.gelu(self.mlp_in(self.mlp_norm(hidden)))))

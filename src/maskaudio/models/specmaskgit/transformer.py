@@ -1,4 +1,4 @@
-"""SpecMaskGIT's bidirectional transformer, which predicts the masked codes of a grid."""
+"""SpecMaskGIT's bidirectional masked transformer (Comunità et al., 2024, sections 3.2 and 3.3)."""
 
 import torch
 from huggingface_hub.dataclasses import strict
@@ -6,8 +6,9 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 from transformers import initialization as init
 
-from maskaudio.models.base import Network, NetworkConfig, register
+from maskaudio.models.base import NetworkConfig, register
 from maskaudio.models.layers.attention import Block, Rotary, rotary_angles
+from maskaudio.models.specmaskgit.base import MaskedTransformer
 from maskaudio.models.specmaskgit.embeddings import CodePositions, ColumnPositions
 
 
@@ -31,13 +32,15 @@ class SpecMaskGITTransformerConfig(NetworkConfig):
 
 
 @register
-class SpecMaskGITTransformer(Network):
+class SpecMaskGITTransformer(MaskedTransformer):
+    """A Vision Transformer over the condition and then the codes, [batch, 1 + positions, width]."""
+
     config_class = SpecMaskGITTransformerConfig
-    main_input_name = "codes"
 
     def __init__(self, config: SpecMaskGITTransformerConfig) -> None:
         super().__init__(config)
-        width, code_dim = config.hidden_size, config.column_code_dim
+        width = config.hidden_size
+        code_dim = config.column_code_dim
         self.grid = CodePositions(config) if code_dim is None else ColumnPositions(config, code_dim)
         self.condition = nn.Linear(config.condition_dim, code_dim or width)
         self.mask_token = nn.Embedding(1, code_dim or width)
@@ -77,22 +80,23 @@ class SpecMaskGITTransformer(Network):
         """
         if logits_mask is None:
             logits_mask = wanted
-        hidden, blocks = (
-            self.embed(codes, masked, embeds, conditioned),
-            list(self.optimized_module() or self.blocks),
-        )
-        rotary, dtype = self.rotary(hidden), hidden.dtype
+        hidden = self.embed(codes, masked, embeds, conditioned)
+        blocks = list(self.optimized_module() or self.blocks)
+        rotary = self.rotary(hidden)
+        dtype = hidden.dtype
         for block in blocks[:-1]:
             hidden = block(hidden, rotary)
         if logits_mask is not None and blocks and isinstance(self.grid, CodePositions):
+            # The last block need only work out the positions whose logits are asked for.
             rows, columns = logits_mask.nonzero().T
             hidden = blocks[-1](hidden, rotary, 1 + columns * len(logits_mask) + rows)
             return self.grid.project(self.output_norm(hidden.to(dtype)))
-        hidden = blocks[-1](hidden, rotary) if blocks else hidden
+        if blocks:
+            hidden = blocks[-1](hidden, rotary)
         logits = self.grid.logits(self.output_norm(hidden[:, 1:].to(dtype)))
         if logits_mask is None:
             return logits
-        # The starter's logits lie row by row in memory, so this picks from them without a copy of them all.
+        # A column layout's logits lie row by row in memory, so this picks from them without a copy.
         index = torch.arange(masked.numel(), device=logits_mask.device).view(len(logits_mask), len(codes), -1)
         index = index.transpose(0, 1)[:, logits_mask]
         return F.embedding(index, logits.transpose(0, 1).flatten(0, 2))
@@ -104,9 +108,8 @@ class SpecMaskGITTransformer(Network):
         rotary = self.rotary(hidden)
         for block in (self.optimized_module() or self.blocks)[: layer % (len(self.blocks) + 1)]:
             hidden = block(hidden, rotary)
-        return (
-            F.layer_norm(hidden[:, 1:].float(), hidden.shape[-1:]).unflatten(1, (codes.shape[2], -1)).mean(2)
-        )
+        normed = F.layer_norm(hidden[:, 1:].float(), hidden.shape[-1:])
+        return normed.unflatten(1, (codes.shape[2], -1)).mean(2)
 
     def rotary(self, hidden: Tensor) -> Rotary:
         if isinstance(self.grid, CodePositions):

@@ -1,7 +1,8 @@
-"""Prompts of every kind, as embeddings."""
+"""Prompts of every kind, as embeddings (Comunità et al., 2024, section 3.3)."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import torch
@@ -11,6 +12,8 @@ from torch.nn import functional as F
 from maskaudio.audio.dsp.channels import to_mono
 from maskaudio.audio.io.source import Recording
 from maskaudio.errors import InputError, warn
+from maskaudio.models import Conditioner
+from maskaudio.pipelines.options import Embeddings
 from maskaudio.pipelines.specmaskgit.editing.window import MODEL_PEAK
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.seeding import item_generators
@@ -19,90 +22,130 @@ from maskaudio.utils.prompts import check_prompt
 _AUDIO_PROMPT_SECONDS = 10
 
 
+class Source(NamedTuple):
+    """One of the sounds that a prompt names."""
+
+    embed: Tensor  # [condition_dim]
+    text: str = ""
+
+
 @dataclass(frozen=True)
 class Conditioning:
-    """One sound of a batch. Embeddings are [condition_dim], or None for no condition."""
+    """What one sound of a batch is drawn from. Embeddings are [condition_dim], or None for no condition."""
 
     embed: Tensor | None
     negative: Tensor | None
     generator: torch.Generator
-    source_embeds: tuple[Tensor, ...] = ()  # of a prompt that names several; `embed` is then their blend
+    sources: tuple[Source, ...] = ()  # if there are several, `embed` is their blend
+    timing: Tensor | None = None  # [columns, 3], for a model of whole events
 
     @classmethod
-    def of(cls, prompt: Tensor | None, negative: Tensor | None, generator: torch.Generator) -> Self:
-        """From the [sounds, condition_dim] of `text_embeddings`."""
-        source_embeds = tuple(prompt) if prompt is not None and len(prompt) > 1 else ()
-        return cls(_blend(prompt), _blend(negative), generator, source_embeds)
+    def of(cls, prompt: Sequence[Source], negative: Sequence[Source], generator: torch.Generator) -> Self:
+        return cls(_blend(prompt), _blend(negative), generator, tuple(prompt))
+
+    @property
+    def text(self) -> str:
+        return ", ".join(source.text for source in self.sources)
 
     def split_sources(self) -> list["Conditioning"]:
         """One item for each sound. Drawn as one, the steadier of two sounds drowns out the other."""
-        generators = item_generators(self.generator, len(self.source_embeds)) if self.source_embeds else []
+        if len(self.sources) < 2:
+            return [self]
+        generators = item_generators(self.generator, len(self.sources))
         return [
-            Conditioning(e, self.negative, own) for e, own in zip(self.source_embeds, generators, strict=True)
-        ] or [self]
-
-
-def _blend(embeds: Tensor | None) -> Tensor | None:
-    """Several sounds have the sum of their embeddings, as mixed clips have in training."""
-    if embeds is None:
-        return None
-    return embeds[0] if len(embeds) == 1 else F.normalize(embeds.sum(0), dim=0)
-
-
-def _conditioner(pipeline: Any, name: str) -> Any:
-    if pipeline.conditioner is None:
-        width = pipeline.transformer.config.condition_dim
-        raise InputError(
-            f"{name} needs a conditioner, and this pipeline has none; pass {width}-wide prompt_embeds"
-        )
-    return pipeline.conditioner
-
-
-def text_embeddings(pipeline: Any, name: str, texts: Any, embeds: Any) -> list[Tensor | None]:
-    """Embed the argument `name`, or check the ready-made `embeds` that were passed in its place.
-
-    Each prompt gives [sounds, condition_dim].
-    """
-    if embeds is not None:
-        if texts is not None:
-            raise InputError(f"pass either {name} or {name}_embeds, not both")
-        embeds, width = torch.atleast_2d(torch.as_tensor(embeds)), pipeline.transformer.config.condition_dim
-        if embeds.shape[1:] != (width,) or not len(embeds) or not embeds.isfinite().all():
-            raise InputError(f"{name}_embeds must be finite and [batch, {width}], not {list(embeds.shape)}")
-        return list(embeds.detach().float().cpu()[:, None])
-    if texts is None:
-        return [None]
-    texts = list(texts) if isinstance(texts, list | tuple) else [texts]
-    if not texts:
-        raise InputError(f"{name} is an empty list")
-    for text in texts:
-        check_prompt(text, name)
-    conditioner = _conditioner(pipeline, name)
-    for text in dict.fromkeys(texts):
-        if text.strip() and (nearest := conditioner.suggest_sounds(text)):
-            warn(f"{text!r} is far from what this model knows; its nearest sounds are: {', '.join(nearest)}")
-    with inference(conditioner, pipeline._execution_device):
-        return [
-            conditioner.embed_text(conditioner.split_sounds(text)).cpu() if text.strip() else None
-            for text in texts
+            replace(self, embed=source.embed, generator=generator, sources=(source,))
+            for source, generator in zip(self.sources, generators, strict=True)
         ]
 
+    def with_example(self, example: Tensor | None) -> Self:
+        """Average the prompt's embeddings with that of an audio prompt."""
+        if example is None:
+            return self
+        if self.embed is None:
+            return replace(self, embed=example)
+        sources = tuple(Source(F.normalize(embed + example, dim=0), text) for embed, text in self.sources)
+        return replace(self, embed=F.normalize(self.embed + example, dim=0), sources=sources)
 
-def embed_samples(pipeline: Any, samples: np.ndarray, rate: int) -> Tensor:
-    """Embed audible [channels, samples], whatever their level."""
-    mono = to_mono(samples)
-    with inference(pipeline.conditioner, pipeline._execution_device):
-        return pipeline.conditioner.embed_audio([MODEL_PEAK * mono / np.abs(mono).max()], rate)[0].cpu()
+
+def _blend(sources: Sequence[Source]) -> Tensor | None:
+    """Several sounds have the sum of their embeddings, as mixed clips have in training."""
+    if not sources:
+        return None
+    if len(sources) == 1:
+        return sources[0].embed
+    return F.normalize(torch.stack([source.embed for source in sources]).sum(0), dim=0)
 
 
-def audio_embedding(pipeline: Any, recording: Recording) -> Tensor:
-    """Embed the first ten seconds of sound in a recording."""
-    _conditioner(pipeline, "audio_prompt")
-    start = 0
-    for block in recording.blocks():
-        if (audible := np.abs(block).max(0) > 1e-6).any():
-            start += int(audible.argmax())
-            stop = min(recording.length, start + _AUDIO_PROMPT_SECONDS * recording.rate)
-            return embed_samples(pipeline, recording.read(start, stop), recording.rate)
-        start += block.shape[1]
-    raise InputError(f"the audio prompt, {recording.name}, is silent")
+@dataclass(frozen=True)
+class PromptEncoder:
+    """Turns a call's prompts into embeddings `width` wide, on the CPU."""
+
+    conditioner: Conditioner | None
+    width: int
+    device: torch.device
+
+    def _required(self, argument: str) -> Conditioner:
+        if self.conditioner is None:
+            raise InputError(
+                f"{argument} needs a conditioner, and this pipeline has none; "
+                f"pass {self.width}-wide prompt_embeds"
+            )
+        return self.conditioner
+
+    def encode_prompts(
+        self, argument: str, texts: str | Sequence[str] | None, embeds: Embeddings | None
+    ) -> list[list[Source]]:
+        """The sounds that each text of an `argument` names, or the `embeds` that were passed in its place."""
+        if embeds is not None:
+            if texts is not None:
+                raise InputError(f"pass either {argument} or {argument}_embeds, not both")
+            return [[Source(embed)] for embed in self._checked_embeds(argument, embeds)]
+        if texts is None:
+            return [[]]
+        prompts = list(texts) if isinstance(texts, list | tuple) else [texts]
+        if not prompts:
+            raise InputError(f"{argument} is an empty list")
+        for prompt in prompts:
+            check_prompt(prompt, argument)
+        conditioner = self._required(argument)
+        sources = {prompt: self._encode_text(conditioner, prompt) for prompt in dict.fromkeys(prompts)}
+        return [sources[prompt] for prompt in prompts]
+
+    def _checked_embeds(self, argument: str, embeds: Embeddings) -> Tensor:
+        embeds = torch.atleast_2d(torch.as_tensor(embeds))
+        if embeds.shape[1:] != (self.width,) or not len(embeds) or not embeds.isfinite().all():
+            raise InputError(
+                f"{argument}_embeds must be finite and [batch, {self.width}], not {list(embeds.shape)}"
+            )
+        return embeds.detach().float().cpu()
+
+    def _encode_text(self, conditioner: Conditioner, text: str) -> list[Source]:
+        if not text.strip():
+            return []
+        phrases = conditioner.split_sounds(text)
+        for phrase in phrases:
+            if nearest := ", ".join(conditioner.suggest_sounds(phrase)):
+                warn(f"{phrase!r} is far from what this model makes well; its nearest sounds are: {nearest}")
+        with inference(conditioner, self.device):
+            embeds = conditioner.embed_text(phrases).cpu()
+        return [Source(embed, phrase) for embed, phrase in zip(embeds, phrases, strict=True)]
+
+    def encode_samples(self, samples: np.ndarray, rate: int) -> Tensor:
+        """Embed audible [channels, samples], whatever their level."""
+        conditioner = self._required("audio_prompt")
+        mono = to_mono(samples)
+        with inference(conditioner, self.device):
+            return conditioner.embed_audio([MODEL_PEAK * mono / np.abs(mono).max()], rate)[0].cpu()
+
+    def encode_recording(self, recording: Recording) -> Tensor:
+        """Embed the first ten seconds of sound in a recording."""
+        self._required("audio_prompt")
+        start = 0
+        for block in recording.blocks():
+            audible = np.abs(block).max(0) > 1e-6
+            if audible.any():
+                start += int(audible.argmax())
+                stop = min(recording.length, start + _AUDIO_PROMPT_SECONDS * recording.rate)
+                return self.encode_samples(recording.read(start, stop), recording.rate)
+            start += block.shape[1]
+        raise InputError(f"the audio prompt, {recording.name}, is silent")

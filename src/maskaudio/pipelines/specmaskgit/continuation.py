@@ -1,14 +1,21 @@
 """Continuation."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from maskaudio.audio.editing.regions import Region
 from maskaudio.audio.io.inputs import open_audio
 from maskaudio.audio.io.source import TimelineSource
-from maskaudio.pipelines.options import grown_length
+from maskaudio.pipelines.options import (
+    AudioInput,
+    CallOptions,
+    CallResult,
+    Embeddings,
+    StepCallback,
+    grown_length,
+)
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.editing.chunked import Edit
+from maskaudio.runtime.seeding import Generators
 
 
 class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
@@ -20,21 +27,47 @@ class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
 
     def __call__(
         self,
-        audio: Any,
+        audio: AudioInput,
         prompt: str | Sequence[str] | None = None,
         *,
         duration: float = 5.0,
         sampling_rate: int | None = None,
-        **options: Any,
-    ) -> Any:
+        prompt_embeds: Embeddings | None = None,
+        negative_prompt: str | Sequence[str] | None = None,
+        negative_prompt_embeds: Embeddings | None = None,
+        num_inference_steps: int | None = None,
+        guidance_scale: float | None = None,
+        num_waveforms_per_prompt: int = 1,
+        generator: Generators = None,
+        callback_on_step_end: StepCallback | None = None,
+        callback_on_step_end_tensor_inputs: Sequence[str] = ("latents",),
+        output_type: str = "np",
+        return_dict: bool = True,
+        fast: bool = False,
+    ) -> CallResult:
         """Return an `AudioOutput` that holds each input and what follows it.
 
         Args:
             prompt: What follows. Without one, the end of the recording is the prompt.
             duration: Seconds to add, up to an hour.
             sampling_rate: The rate of `audio`, if that is an array.
-            options: Those of `SpecMaskGITBase`.
+
+        `SpecMaskGITBase` describes the other arguments.
         """
+        options = CallOptions(
+            prompt_embeds=prompt_embeds,
+            negative_prompt=negative_prompt,
+            negative_prompt_embeds=negative_prompt_embeds,
+            num_inference_steps=num_inference_steps,
+            guidance_scale=guidance_scale,
+            num_waveforms_per_prompt=num_waveforms_per_prompt,
+            generator=generator,
+            callback_on_step_end=callback_on_step_end,
+            callback_on_step_end_tensor_inputs=callback_on_step_end_tensor_inputs,
+            output_type=output_type,
+            return_dict=return_dict,
+            fast=fast,
+        )
         edits = []
         for recording in open_audio(audio, sampling_rate):
             length = grown_length(recording, duration)

@@ -1,13 +1,14 @@
 """Inpainting and variations."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from maskaudio.audio.editing.regions import regions_from_bounds
 from maskaudio.audio.io.inputs import open_audio
 from maskaudio.errors import InputError, check_number
+from maskaudio.pipelines.options import AudioInput, CallOptions, CallResult, Embeddings, StepCallback
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.editing.chunked import Edit
+from maskaudio.runtime.seeding import Generators
 
 Bound = float | Sequence[float | None] | None
 
@@ -21,7 +22,7 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
 
     def __call__(
         self,
-        audio: Any,
+        audio: AudioInput,
         prompt: str | Sequence[str] | None = None,
         *,
         mask_start_seconds: Bound = None,
@@ -30,8 +31,19 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
         mask_high_hz: Bound = None,
         strength: float | None = None,
         sampling_rate: int | None = None,
-        **options: Any,
-    ) -> Any:
+        prompt_embeds: Embeddings | None = None,
+        negative_prompt: str | Sequence[str] | None = None,
+        negative_prompt_embeds: Embeddings | None = None,
+        num_inference_steps: int | None = None,
+        guidance_scale: float | None = None,
+        num_waveforms_per_prompt: int = 1,
+        generator: Generators = None,
+        callback_on_step_end: StepCallback | None = None,
+        callback_on_step_end_tensor_inputs: Sequence[str] = ("latents",),
+        output_type: str = "np",
+        return_dict: bool = True,
+        fast: bool = False,
+    ) -> CallResult:
         """Return an `AudioOutput` with each input's rate, channels and length.
 
         Args:
@@ -41,8 +53,23 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
             strength: The share of the regions to redraw, 1 by default. Below 1, the rest of what they
                 hold guides the result. With no region, this makes a variation of the whole recording.
             sampling_rate: The rate of `audio`, if that is an array.
-            options: Those of `SpecMaskGITBase`.
+
+        `SpecMaskGITBase` describes the other arguments.
         """
+        options = CallOptions(
+            prompt_embeds=prompt_embeds,
+            negative_prompt=negative_prompt,
+            negative_prompt_embeds=negative_prompt_embeds,
+            num_inference_steps=num_inference_steps,
+            guidance_scale=guidance_scale,
+            num_waveforms_per_prompt=num_waveforms_per_prompt,
+            generator=generator,
+            callback_on_step_end=callback_on_step_end,
+            callback_on_step_end_tensor_inputs=callback_on_step_end_tensor_inputs,
+            output_type=output_type,
+            return_dict=return_dict,
+            fast=fast,
+        )
         bounds = {
             "mask_start_seconds": mask_start_seconds,
             "mask_end_seconds": mask_end_seconds,

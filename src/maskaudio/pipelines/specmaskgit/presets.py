@@ -1,4 +1,4 @@
-"""SpecMaskGIT's components: untrained in three sizes, or assembled from parts that were trained apart."""
+"""SpecMaskGIT's components: untrained in four sizes, or assembled from parts that were trained apart."""
 
 import dataclasses
 from pathlib import Path
@@ -22,7 +22,7 @@ def paper() -> dict[str, Any]:
 
 
 def starter() -> dict[str, Any]:
-    """5.0 s as 6 x 108 codes, of a mel that reaches 11 kHz."""
+    """The first starter: 5.0 s as 6 x 108 codes, of a mel that reaches 11 kHz."""
     mel: dict[str, Any] = {"num_mels": 96, "fmax": 11_000.0}
     tokenizer = models.PatchTokenizerConfig(**mel, codebook_size=1024, hidden_size=256, condition_dim=64)
     transformer = models.SpecMaskGITTransformerConfig(
@@ -56,6 +56,33 @@ def starter() -> dict[str, Any]:
     }
 
 
+def starter_48k() -> dict[str, Any]:
+    """The default starter: up to 5.1 s as 8 x 120 codes, of a mel that reaches 20 kHz."""
+    mel: dict[str, Any] = {
+        "sampling_rate": 48_000,
+        "n_fft": 2048,
+        "hop_length": 512,
+        "num_mels": 128,
+        "fmax": 20_000.0,
+    }
+    return {
+        "tokenizer": models.FlowPatchTokenizer(models.FlowPatchTokenizerConfig(**mel)),
+        "transformer": models.EventTransformer(models.EventTransformerConfig()),
+        "scheduler": MaskGITScheduler(
+            guidance_scale=3.0,
+            guidance_schedule="constant",
+            guidance_interval=4,
+            gumbel_temperature=12.0,
+            temperature=0.9,
+            bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
+            fast={"num_inference_steps": 10},
+            silence_retries=2,
+        ),
+        "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(**mel, num_iterations=16, momentum=0.95)),
+        "conditioner": models.KindConditioner(models.KindConditionerConfig(**mel)),
+    }
+
+
 def tiny() -> dict[str, Any]:
     """The paper's architecture in miniature, for tests: 2.2 s as 5 x 12 codes."""
     tokenizer = models.SpecVQGANConfig(
@@ -86,7 +113,7 @@ def tiny() -> dict[str, Any]:
     }
 
 
-PRESETS = {"paper": paper, "starter": starter, "tiny": tiny}
+PRESETS = {"paper": paper, "starter": starter, "tiny": tiny, "starter-48k": starter_48k}
 
 
 def _part(source: Any, name: str, kind: type, hub_options: dict[str, Any]) -> Any:
@@ -119,6 +146,6 @@ def assemble(
             condition_dim=clap.embedding_dim,
         )
         transformer = models.SpecMaskGITTransformer(config).eval()
-    transformer = _part(transformer, "transformer", models.SpecMaskGITTransformer, hub_options)
+    transformer = _part(transformer, "transformer", models.MaskedTransformer, hub_options)
     parts = {"tokenizer": tokenizer, "transformer": transformer, "vocoder": vocoder, "conditioner": clap}
     return parts | {"scheduler": MaskGITScheduler()}

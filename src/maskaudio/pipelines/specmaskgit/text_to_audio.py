@@ -1,31 +1,33 @@
-"""Text to audio."""
+"""Text to audio (Comunità et al., 2024, section 3.4)."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
+from itertools import islice
+from typing import Literal
 
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import denormalize_with_noise_gate
-from maskaudio.audio.editing.fades import fade_in_out
-from maskaudio.audio.editing.mix import layer_gain, mixed
-from maskaudio.audio.editing.regions import Region
-from maskaudio.audio.editing.splice import FADE_SECONDS, limit_peaks
+from maskaudio.audio.editing.mix import mixed
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.audio.io.source import ArrayRecording, Recording, TimelineSource, generated_audio_format
-from maskaudio.errors import InputError
-from maskaudio.pipelines.options import samples_in
+from maskaudio.audio.io.source import ArrayRecording
+from maskaudio.errors import InputError, check_count
+from maskaudio.pipelines.options import (
+    AudioInput,
+    CallOptions,
+    CallResult,
+    Embeddings,
+    StepCallback,
+    samples_in,
+)
 from maskaudio.pipelines.output import AudioOutput, AudioStream
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
-from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, audio_embedding
-from maskaudio.pipelines.specmaskgit.decoding import Sampler
-from maskaudio.pipelines.specmaskgit.editing.chunked import Edit, Editor
-
-_BRIDGE_SECONDS = 0.8  # the end of a loop, which is drawn to lead into its start
-_AUDIBLE = 0.1  # the normalised mel at -25 dB, which the loudest cell of a training clip exceeds
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
+from maskaudio.pipelines.specmaskgit.generation.event_plan import natural_seconds
+from maskaudio.pipelines.specmaskgit.generation.events import event_clips, first_grids, profile_of
+from maskaudio.pipelines.specmaskgit.generation.windows import window_clips
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
+from maskaudio.runtime.seeding import Generators
 
 
 class SpecMaskGITPipeline(SpecMaskGITBase):
@@ -41,98 +43,105 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
         self,
         prompt: str | Sequence[str] | None = None,
         *,
-        duration: float | None = None,
+        duration: float | Literal["auto"] | None = None,
         loop: bool = False,
-        audio_prompt: Any = None,
+        channels: int = 1,
+        audio_prompt: AudioInput | None = None,
         sampling_rate: int | None = None,
-        **options: Any,
-    ) -> Any:
-        """Return an `AudioOutput` of mono sounds. With no prompt of any kind, the model chooses.
+        prompt_embeds: Embeddings | None = None,
+        negative_prompt: str | Sequence[str] | None = None,
+        negative_prompt_embeds: Embeddings | None = None,
+        num_inference_steps: int | None = None,
+        guidance_scale: float | None = None,
+        num_waveforms_per_prompt: int = 1,
+        generator: Generators = None,
+        callback_on_step_end: StepCallback | None = None,
+        callback_on_step_end_tensor_inputs: Sequence[str] = ("latents",),
+        output_type: str = "np",
+        return_dict: bool = True,
+        fast: bool = False,
+    ) -> CallResult:
+        """Return an `AudioOutput` of new sounds. With no prompt of any kind, the model chooses.
 
         Args:
-            duration: Seconds, up to an hour. One window of the model if left out. A shorter clip is the
-                loudest stretch of a window, and a longer one is made by sliding it.
+            duration: Seconds, up to an hour. One window of the model, about five seconds, if left out.
+                With "auto", a one-shot is only as long as such sounds are.
             loop: Make the clip's end run into its start.
+            channels: 1, or 2 for stereo that survives a mono fold-down.
             audio_prompt: Audio to imitate. With a prompt as well, the two embeddings are averaged.
             sampling_rate: The rate of `audio_prompt`, if that is an array.
-            options: Those of `SpecMaskGITBase`. `output_type="latent"` returns one window's codes.
-        """
-        rate = self.tokenizer.config.sampling_rate
-        length = None if duration is None else samples_in(duration, rate)
-        examples: list[Any] = [None]
-        if audio_prompt is not None:
-            examples = [audio_embedding(self, audio) for audio in open_audio(audio_prompt, sampling_rate)]
-        sampler, jobs = self._begin(prompt, options, examples)
-        items = [_with_example(item, example) for example, item in jobs]
-        window = sampler.frames * sampler.mel.hop_length
-        length = length or window
-        if sampler.options.output_type == "latent" and (loop or length > window):
-            raise InputError(f"output_type='latent' is for one window of {window / rate:.2f} s, with no loop")
+            output_type: As in the other pipelines, or "latent" for one window's codes.
 
-        layers = [
-            [item] if sampler.options.output_type == "latent" else item.split_sources() for item in items
-        ]
-        items = [layer for group in layers for layer in group]
-        masked = torch.ones(len(items), *sampler.grid, dtype=torch.bool)
-        with self.progress_bar(total=sampler.steps) as bar:
-            codes = sampler.unmask(torch.zeros_like(masked, dtype=torch.long), masked, items, bar)
-        if sampler.options.output_type == "latent":
+        `SpecMaskGITBase` describes the other arguments.
+        """
+        options = CallOptions(
+            prompt_embeds=prompt_embeds,
+            negative_prompt=negative_prompt,
+            negative_prompt_embeds=negative_prompt_embeds,
+            num_inference_steps=num_inference_steps,
+            guidance_scale=guidance_scale,
+            num_waveforms_per_prompt=num_waveforms_per_prompt,
+            generator=generator,
+            callback_on_step_end=callback_on_step_end,
+            callback_on_step_end_tensor_inputs=callback_on_step_end_tensor_inputs,
+            output_type=output_type,
+            return_dict=return_dict,
+            fast=fast,
+        )
+        channels = check_count("channels", channels, 1, 2)
+        sampler = self._sampler(options)
+        rate = sampler.mel.sampling_rate
+        examples: Sequence[Tensor | None] = [None]
+        if audio_prompt is not None:
+            examples = [
+                sampler.prompts.encode_recording(audio) for audio in open_audio(audio_prompt, sampling_rate)
+            ]
+        items = [item.with_example(example) for example, item in self._items(sampler, prompt, examples)]
+        if options.output_type == "latent":
+            codes = _latents(sampler, items, None if duration == "auto" else duration, loop)
             return self._return(sampler, AudioOutput(codes, rate))
-        grids, streams = iter(codes), []
-        for group in layers:
-            clips = [_clip(sampler, next(grids), layer, length, loop, len(group)) for layer in group]
-            streams.append(AudioStream(mixed(clips, rate), generated_audio_format(rate), length))
+
+        # Each sound that a prompt names is drawn as a layer of its own.
+        groups = [item.split_sources() for item in items]
+        lengths = [_length(sampler, group, duration, loop) for group in groups]
+        layers = [layer for group in groups for layer in group]
+        layered = [len(group) > 1 for group in groups for _ in group]
+        if sampler.transformer.takes_timing:
+            layer_lengths = [length for group, length in zip(groups, lengths, strict=True) for _ in group]
+            clips = iter(event_clips(sampler, layers, layered, layer_lengths, loop, channels))
+        else:
+            clips = iter(window_clips(sampler, layers, layered, lengths[0], loop, channels))
+
+        like = ArrayRecording(np.zeros((channels, 0), np.int16), rate)
+        streams = []
+        for group, length in zip(groups, lengths, strict=True):
+            blocks = mixed(list(islice(clips, len(group))), rate)
+            streams.append(AudioStream(blocks, like, length))
         return self._finish(sampler, streams)
 
 
-def _with_example(item: Conditioning, example: Tensor | None) -> Conditioning:
-    if example is None:
-        return item
-    embed = example if item.embed is None else F.normalize(item.embed + example, dim=0)
-    return replace(
-        item,
-        embed=embed,
-        source_embeds=tuple(F.normalize(own + example, dim=0) for own in item.source_embeds),
-    )
-
-
-def _loudest_stretch(samples: np.ndarray, length: int) -> np.ndarray:
-    energy = np.append(0, np.square(samples[0]).cumsum())
-    start = int(np.argmax(energy[length:] - energy[:-length])) if length < samples.shape[1] else 0
-    return samples[:, start : start + length]
-
-
-def _audible_mel(sampler: Sampler, codes: Tensor, item: Conditioning) -> Tensor:
-    """A sound that is mostly pauses, such as a sneeze, now and then comes out as nothing but a pause."""
-    mel, masked = sampler.decode(codes, item), torch.ones_like(codes[None], dtype=torch.bool)
-    for _ in range(sampler.scheduler.config.silence_retries if item.embed is not None else 0):
-        if mel.max() > _AUDIBLE or sampler.pipeline.interrupt:
-            break
-        with sampler.pipeline.progress_bar(total=sampler.steps) as bar:
-            mel = sampler.decode(sampler.unmask(codes[None], masked, [item], bar)[0], item)
-    return mel
-
-
-def _clip(
-    sampler: Sampler, codes: Tensor, item: Conditioning, length: int, loop: bool, layers: int
-) -> Iterator[np.ndarray]:
-    """Render the first window, and let the editor draw whatever else the clip needs."""
+def _length(
+    sampler: Sampler, layers: Sequence[Conditioning], duration: float | Literal["auto"] | None, loop: bool
+) -> int:
+    """Of one result, in samples."""
     rate = sampler.mel.sampling_rate
-    first = (
-        sampler.vocode(denormalize_with_noise_gate(_audible_mel(sampler, codes, item)), item).double().numpy()
-    )
-    # A loop ends with the samples that came just before its start, and fades into them.
-    lead = min(round(FADE_SECONDS * rate), length // 6) if loop else 0
-    bridge = min(round(_BRIDGE_SECONDS * rate), length // 3) if loop else 0
-    first = _loudest_stretch(limit_peaks(first[None], rate), lead + length - bridge)
-    first = first * layer_gain(first, rate) if layers > 1 else first
-    body = ArrayRecording(first[:, lead:], rate)
-    parts: dict[int, Recording] = {0: body}
-    if loop:
-        parts[length - lead] = ArrayRecording(first, rate)
-    source = TimelineSource(parts, length + body.length * loop)
-    blocks = source.blocks()
-    if body.length < length - lead:
-        edit = Edit([Region(body.length, length - lead)], fade_seconds=lead / rate if loop else FADE_SECONDS)
-        blocks = Editor(sampler, source, edit, item).blocks()
-    yield from fade_in_out(blocks, length, rate, fade=not loop)
+    window = sampler.frames * sampler.mel.hop_length
+    if duration is None or (duration == "auto" and loop):
+        return window
+    if duration == "auto":
+        seconds = max(natural_seconds(profile_of(sampler, layer), layer.text) for layer in layers)
+        return round(min(seconds * rate, window))
+    return samples_in(duration, rate)
+
+
+def _latents(sampler: Sampler, items: Sequence[Conditioning], duration: float | None, loop: bool) -> Tensor:
+    """Codes [items, rows, columns]."""
+    window = sampler.frames * sampler.mel.hop_length
+    length = _length(sampler, items, duration, loop)
+    if loop or length > window:
+        seconds = window / sampler.mel.sampling_rate
+        raise InputError(f"output_type='latent' is for one window of {seconds:.2f} s, with no loop")
+    if not sampler.transformer.takes_timing:
+        return sampler.draw_grids(items, sampler.grid[1])
+    beginnings = first_grids(sampler, items, [length] * len(items), fills=True)
+    return torch.stack([codes for _, _, codes in beginnings])

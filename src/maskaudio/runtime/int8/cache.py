@@ -17,6 +17,7 @@ from maskaudio.runtime.lora import has_adapter
 Builder = Callable[[Any], Any]
 INT8_BUILDERS: dict[type, Builder] = {
     models.SpecMaskGITTransformer: fast_blocks,
+    models.EventTransformer: fast_blocks,
     models.SpecVQGAN: fast_decoder,
     models.HifiGanVocoder: fast_vocoder,
     models.DAGNetwork: fast_denoiser,

@@ -43,7 +43,7 @@ class MelObjective(Objective):
         self, recipe: Recipe, stage: Stage, folder: Path, seed: Seed, accelerator: Accelerator
     ) -> None:
         if stage.rehearsal_share:
-            self.teacher = SpecMaskGITPipeline.from_pretrained(recipe.model).to(accelerator.device)
+            self.teacher = SpecMaskGITPipeline.from_pretrained(recipe.base_model).to(accelerator.device)
 
     @classmethod
     def check(cls, pipeline: Any, stage: Stage, where: str) -> None:

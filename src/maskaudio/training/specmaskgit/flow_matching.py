@@ -1,4 +1,4 @@
-"""Flow matching for the patch tokenizer's decoder."""
+"""Flow matching (Liu et al., 2023) for the decoder of a `PatchTokenizer`, on [batch, mels, frames]."""
 
 from typing import Any
 
@@ -40,10 +40,13 @@ class FlowObjective(MelObjective):
         return known.to(mel.device)
 
     def losses(self, batch: Batch, step: int) -> Losses:
-        tokenizer, mel = self.pipeline.tokenizer, batch.mel
+        tokenizer = self.pipeline.tokenizer
+        mel = batch.mel
         dequantized = tokenizer.dequantize(tokenizer.encode(mel))
         residual = (mel - dequantized) / tokenizer.config.detail_scale
-        noise, time, known = torch.randn_like(mel), torch.rand(len(mel), device=mel.device), self._known(mel)
+        noise = torch.randn_like(mel)
+        time = torch.rand(len(mel), device=mel.device)
+        known = self._known(mel)
         noisy = torch.where(known, residual, noise.lerp(residual, time[:, None, None]))
         inputs = [x for x in (noisy, time, dequantized, known, self._embeds(batch)) if x is not None]
         velocity = self.networks["tokenizer"](*inputs)

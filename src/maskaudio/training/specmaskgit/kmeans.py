@@ -1,11 +1,11 @@
-"""Mini-batch k-means over the patch tokenizer's codebook."""
+"""Mini-batch k-means (Sculley, 2010) over a patch tokenizer's codebook, row by row."""
 
 from typing import Any
 
 import torch
 from torch import Tensor
 
-from maskaudio.models import PatchTokenizer
+from maskaudio.models.specmaskgit.tokenizers.codebook import PatchCodebook
 from maskaudio.training.objective import Losses
 from maskaudio.training.recipe import Recipe
 from maskaudio.training.specmaskgit.base import Batch, MelObjective
@@ -15,7 +15,7 @@ _SEEDING_STEPS = 30  # in these, codes that nothing chose move onto patches of t
 
 class CodebookObjective(MelObjective):
     component = "tokenizer"
-    network_class = PatchTokenizer
+    network_class = PatchCodebook
     same_batch_everywhere = True
     _kept = 0  # how many of each row's codes stay as they are
 
@@ -46,7 +46,6 @@ class CodebookObjective(MelObjective):
             unused = counts[:, 0] == 0
             unused[: self._kept] = False
             if step < _SEEDING_STEPS and unused.any():
-                centers[unused] = patches[
-                    torch.multinomial(misses + 1e-6, int(unused.sum()), replacement=True)
-                ]
+                seeds = torch.multinomial(misses + 1e-6, int(unused.sum()), replacement=True)
+                centers[unused] = patches[seeds]
         yield "tokenizer", error

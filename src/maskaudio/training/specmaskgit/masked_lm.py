@@ -1,4 +1,7 @@
-"""SpecMaskGIT's objective: smoothed cross-entropy on the masked codes. The defaults are the paper's."""
+"""SpecMaskGIT's objective: smoothed cross-entropy on the masked codes (Comunità et al., 2024, section 3.2).
+
+The options' defaults are the paper's.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +23,9 @@ from maskaudio.training.specmaskgit import masking
 from maskaudio.training.specmaskgit.base import Batch, MelObjective
 from maskaudio.training.specmaskgit.resize_codebook import can_grow, introduce_codes
 
-_NEW_DROPOUT = 0.25  # of `condition_dropout`, for the new clips of a stage that rehearses
+# The share of the condition's dropout that the new clips of a rehearsing stage get. Guidance steers away from
+# the unconditional prediction. If that were half new sounds, it would steer away from old ones like them.
+NEW_DROPOUT = 0.25
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,12 @@ class MaskedOptions:
 
 def masked_loss(logits: Tensor, codes: Tensor, masked: Tensor, smoothing: float) -> Tensor:
     return F.cross_entropy(logits[masked].float(), codes[masked], label_smoothing=smoothing)
+
+
+def distillation_loss(logits: Tensor, teacher_logits: Tensor) -> Tensor:
+    """The summed cross-entropy of [n, codebook] against a teacher, whose codebook may be shorter."""
+    targets = teacher_logits.float().softmax(-1)
+    return -(targets * logits.float().log_softmax(-1)[:, : targets.shape[1]]).sum()
 
 
 class MaskedObjective(MelObjective):
@@ -76,11 +87,13 @@ class MaskedObjective(MelObjective):
     @torch.no_grad()
     def initialize(self, recipe: Recipe) -> None:
         """Start codes with like patches at like embeddings, which a short run would not find by itself."""
+        tokenizer = self.pipeline.tokenizer
+        transformer = self.pipeline.transformer
         if recipe.new_codes:
-            introduce_codes(self.pipeline, recipe.new_codes)
-        tokenizer, grid = self.pipeline.tokenizer, self.pipeline.transformer.grid
-        if not (recipe.preset and can_grow(self.pipeline)):
+            introduce_codes(tokenizer, transformer, recipe.new_codes)
+        if not (recipe.preset and can_grow(tokenizer, transformer)):
             return
+        grid = transformer.grid
         centered = tokenizer.codebook - tokenizer.codebook.mean(1, keepdim=True)
         axes, spread, _ = torch.linalg.svd(centered.cpu(), full_matrices=False)
         features = (axes * spread[:, None].sqrt()).flatten(0, 1)[:, : grid.codes.embedding_dim]
@@ -110,41 +123,36 @@ class MaskedObjective(MelObjective):
 
     def losses(self, batch: tuple[Items, BatchIndices], step: int) -> Losses:
         """Every part of a step draws the whole step's masks, so that its split changes nothing."""
-        (items, indices), options, device = batch, self.options, self.pipeline.device
-        codes, total = items["codes"].to(device).long(), indices.total
+        items, indices = batch
+        options = self.options
+        device = self.pipeline.device
+        codes = items["codes"].to(device).long()
+        old = items["old"].to(device)
         with torch.random.fork_rng([]):
             torch.default_generator.manual_seed(indices.torch_seed(shared=True))
-            masks = self._masks(total, *codes.shape[1:])
-            drawn = [masks, torch.rand(total, 2), F.normalize(torch.randn(total, items["text"].shape[1]))]
-        masked, chances, noise = (
-            values[indices.rows.start : indices.rows.stop].to(device) for values in drawn
-        )
-        embeds = torch.where(
-            chances[:, :1] < options.text_share, items["text"].to(device), items["audio"].to(device)
-        )
-        embeds = F.normalize(embeds.float() + options.condition_noise * noise)
-        old, conditioned = items["old"].to(device), chances[:, 1] >= options.condition_dropout
+            step_masks = self._masks(indices.total, *codes.shape[1:])
+            step_chances = torch.rand(indices.total, 2)
+            step_noise = F.normalize(torch.randn(indices.total, items["text"].shape[1]))
+        part = slice(indices.rows.start, indices.rows.stop)
+        masked = step_masks[part].to(device)
+        text_chance, dropout_chance = step_chances[part].to(device).T
+
+        uses_text = text_chance[:, None] < options.text_share
+        embeds = torch.where(uses_text, items["text"].to(device), items["audio"].to(device))
+        embeds = F.normalize(embeds.float() + options.condition_noise * step_noise[part].to(device))
+        conditioned = dropout_chance >= options.condition_dropout
         if isinstance(self.clips, ReplayDataset):
-            # Guidance steers away from the unconditional prediction. If that were half new sounds, it would
-            # steer away from every old sound that resembles them.
-            conditioned |= ~old & (chances[:, 1] >= _NEW_DROPOUT * options.condition_dropout)
+            conditioned |= ~old & (dropout_chance >= NEW_DROPOUT * options.condition_dropout)
         inputs = codes, masked, embeds, conditioned
         logits = self.networks["transformer"](*inputs)
+
         new = masked & ~old[:, None, None]
-        loss = (
-            masked_loss(logits, codes, new, options.label_smoothing) * new.sum()
-            if new.any()
-            else logits.new_zeros(())
-        )
+        loss = logits.new_zeros(())
+        if new.any():
+            loss = masked_loss(logits, codes, new, options.label_smoothing) * new.sum()
         if old.any():
             with torch.no_grad():
-                wanted = (
-                    self.teacher.transformer(*(values[old] for values in inputs))[masked[old]]
-                    .float()
-                    .softmax(-1)
-                )
-            loss = loss - (wanted * logits[masked & ~new].float().log_softmax(-1)[:, : wanted.shape[1]]).sum()
-        yield (
-            "transformer",
-            loss * total / (len(codes) * int(masks.sum())),
-        )  # each masked code of the step counts alike
+                taught = self.teacher.transformer(*(values[old] for values in inputs))
+            loss = loss + distillation_loss(logits[masked & ~new], taught[masked[old]])
+        # Each masked code of the step counts alike.
+        yield "transformer", loss * indices.total / (len(codes) * int(step_masks.sum()))

@@ -10,10 +10,14 @@ from maskaudio import models
 from maskaudio.data.clips import ClipSource, ReplayDataset
 from maskaudio.errors import InputError, check_choice
 from maskaudio.pipelines import AudioOutput, SpecMaskGITPipeline
-from maskaudio.training.datasets import open_clips
+from maskaudio.training.datasets import captions_in, open_clips
 from maskaudio.training.objective import Objective
 from maskaudio.training.recipe import Stage
 from maskaudio.training.specmaskgit.contrastive import ClapObjective, ContrastiveObjective
+from maskaudio.training.specmaskgit.events.base import EventObjective
+from maskaudio.training.specmaskgit.events.classification import KindObjective
+from maskaudio.training.specmaskgit.events.flow_matching import EventFlowObjective
+from maskaudio.training.specmaskgit.events.masked_lm import EventMaskedObjective
 from maskaudio.training.specmaskgit.flow_matching import FlowObjective
 from maskaudio.training.specmaskgit.kmeans import CodebookObjective
 from maskaudio.training.specmaskgit.masked_lm import MaskedObjective
@@ -21,6 +25,7 @@ from maskaudio.training.specmaskgit.replay import rehearsal_clips
 from maskaudio.training.specmaskgit.resize_codebook import add_codes
 from maskaudio.training.specmaskgit.vocoder import VocoderObjective
 from maskaudio.training.specmaskgit.vqgan import VQGANObjective
+from maskaudio.training.specmaskgit.word_distillation import fit_projections, with_word_table
 from maskaudio.training.task import System
 
 OBJECTIVES: dict[str, type[Objective]] = {
@@ -31,6 +36,9 @@ OBJECTIVES: dict[str, type[Objective]] = {
     "clap": ClapObjective,
     "transformer": MaskedObjective,
     "vocoder": VocoderObjective,
+    "event_conditioner": KindObjective,
+    "event_decoder": EventFlowObjective,
+    "event_transformer": EventMaskedObjective,
 }
 _VOCODERS: dict[str, Any] = {"hifigan": models.HifiGanVocoder, "bigvgan": models.BigVGANVocoder}
 
@@ -42,9 +50,8 @@ def _new_vocoder(settings: dict[str, Any], mel: dict[str, Any]) -> Any:
     for name in settings:
         check_choice("vocoder: a setting", name, config_class.settings())
     vocoder = _VOCODERS[kind](config_class.checked("vocoder", **mel | settings))
-    for (
-        layer
-    ) in vocoder.modules():  # at transformers' fixed deviation, a narrow one starts silent and stays so
+    # At transformers' fixed deviation, a narrow one starts silent and stays so.
+    for layer in vocoder.modules():
         if isinstance(layer, torch.nn.Conv1d | torch.nn.ConvTranspose1d):
             layer.reset_parameters()
     return vocoder
@@ -55,10 +62,20 @@ class SpecMaskGITSystem(System):
     objectives = OBJECTIVES
 
     def starting_point(self, data: Any) -> Any:
-        recipe, pipeline = self.recipe, super().starting_point(data)
+        recipe = self.recipe
+        for stage in recipe.stages:
+            if recipe.events is None and issubclass(
+                OBJECTIVES.get(stage.objective, Objective), EventObjective
+            ):
+                raise InputError(f"the {stage.objective} stage needs an `events` section in the recipe")
+        pipeline = super().starting_point(data)
         if recipe.griffin_lim and recipe.vocoder:
             raise InputError("give either griffin_lim or a vocoder, not both")
-        swaps: dict[str, Any] = add_codes(pipeline, recipe.new_codes) if recipe.new_codes else {}
+        swaps: dict[str, Any] = {}
+        if recipe.new_codes:
+            swaps |= add_codes(pipeline.tokenizer, pipeline.transformer, recipe.new_codes)
+        if recipe.text_teacher:
+            swaps["conditioner"] = self._taught_conditioner(pipeline.conditioner, recipe.text_teacher, data)
         mel = dataclasses.asdict(pipeline.tokenizer.config.mel)
         if recipe.clap:
             swaps["conditioner"] = models.ClapConditioner.from_clap(recipe.clap)
@@ -68,9 +85,27 @@ class SpecMaskGITSystem(System):
             swaps["vocoder"] = _new_vocoder(recipe.vocoder, mel)
         return SpecMaskGITPipeline.from_pipe(pipeline, **swaps)
 
+    def _taught_conditioner(
+        self, conditioner: models.Conditioner | None, teacher: str, data: Any
+    ) -> models.KindConditioner:
+        if not (self.recipe.preset and isinstance(conditioner, models.KindConditioner)):
+            raise InputError(
+                "text_teacher builds the words of an untrained KindConditioner; use the starter-48k preset"
+            )
+        captions = captions_in(self.recipe, data, self.folder)
+        groups = [*captions.items(), *self.recipe.captions.items()]
+        taught = with_word_table(
+            conditioner, teacher, [text for label, own in groups for text in (label, *own)]
+        )
+        fit_projections(taught, captions)
+        return taught
+
     def open_data(self, data: Any, validation: Any, pipeline: Any) -> tuple[Any, Any]:
-        rate = pipeline.tokenizer.config.sampling_rate
-        self._clips, held_out = open_clips(self.recipe, data, validation, rate, self.folder)
+        mel = pipeline.tokenizer.config.mel
+        column = pipeline.tokenizer.patch_size[1] * mel.hop_length
+        self._clips, held_out = open_clips(
+            self.recipe, data, validation, mel.sampling_rate, self.folder, column
+        )
         return self._clips, held_out
 
     @cached_property

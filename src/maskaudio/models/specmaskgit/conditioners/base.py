@@ -1,12 +1,21 @@
-"""The interface that puts text and audio into one embedding space."""
+"""The interface that puts text and audio into one embedding space (Comunità et al., 2024, section 3.3)."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from torch import Tensor
 
 from maskaudio.models.base import Network
+
+
+class SoundProfile(NamedTuple):
+    """How the recordings of one kind of sound are shaped in time."""
+
+    typical_seconds: float
+    longest_seconds: float
+    one_shot_share: float  # of the recordings, that die away at their end
+    series_share: float  # 1 for a kind that comes as a series unless one is asked for, as footsteps do
 
 
 class Conditioner(Network):
@@ -18,6 +27,13 @@ class Conditioner(Network):
     def embedding_dim(self) -> int:
         raise NotImplementedError
 
+    @property
+    def labels(self) -> list[str]:
+        """The kinds of sound that the model offers. Empty if it lists none, as CLAP does."""
+        known = getattr(self.config, "known_sounds", None) or {}
+        weak = getattr(self.config, "weak_sounds", None) or []
+        return sorted(set(known).difference(weak))
+
     def embed_text(self, prompts: Sequence[str]) -> Tensor:
         raise NotImplementedError
 
@@ -26,9 +42,13 @@ class Conditioner(Network):
         raise NotImplementedError
 
     def suggest_sounds(self, prompt: str) -> list[str]:
-        """For a prompt far from all that the model knows, the nearest sounds it does. Otherwise nothing."""
+        """For a prompt far from all that the model offers, the nearest sounds it does. Otherwise nothing."""
         return []
 
     def split_sounds(self, prompt: str) -> list[str]:
         """The phrases of a prompt that each name another sound. The whole prompt, if it names but one."""
         return [prompt]
+
+    def profile(self, embed: Tensor) -> SoundProfile | None:
+        """Of the kind that an embedding [embedding_dim] is nearest to, if the conditioner keeps any."""
+        return None

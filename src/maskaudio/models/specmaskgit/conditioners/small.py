@@ -1,4 +1,4 @@
-"""The starter's stand-in for CLAP: a small text branch and a small audio branch, trained to agree."""
+"""The first starter's stand-in for CLAP: a small text branch and a small audio branch, trained to agree."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -10,20 +10,18 @@ from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import mel_spectrogram
-from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.models.base import register
 from maskaudio.models.layers.conv import TemporalBlock
 from maskaudio.models.specmaskgit.conditioners.base import Conditioner
+from maskaudio.models.specmaskgit.conditioners.mel_steps import FRAMES_PER_STEP, clip_mel, mel_steps
+from maskaudio.models.specmaskgit.conditioners.prompt_words import phrases
 from maskaudio.models.specmaskgit.conditioners.word_vectors import (
     WORD_DIM,
     content_words,
-    phrases,
     sentence_vectors,
 )
 from maskaudio.models.specmaskgit.tokenizers.base import MelConfig
 
-_FRAMES_PER_STEP = 4
 _NAMES_A_SOUND = 0.65  # the `_nearness` that "the rain" has, and "the woods" has not
 _MOST_PHRASES = 12
 
@@ -36,6 +34,7 @@ class SmallConditionerConfig(MelConfig):
     hidden_size: int = 128
     known_sounds: dict[str, list[str]] | None = None  # each label of the training data, with its captions
     min_familiarity: float = 0.38  # a prompt needs this `_nearness` to some sound to count as known
+    weak_sounds: list[str] | None = None  # labels that are known, but not made well enough to offer
 
 
 @lru_cache(maxsize=1024)
@@ -51,6 +50,8 @@ def _nearness(prompt: Tensor, captions: tuple[str, ...]) -> float:
 
 @register
 class SmallConditioner(Conditioner):
+    """An MLP on the mean token of a text, and dilated convolutions on a mel (compare section 3.3)."""
+
     config_class = SmallConditionerConfig
 
     def __init__(self, config: SmallConditionerConfig) -> None:
@@ -60,7 +61,7 @@ class SmallConditioner(Conditioner):
             nn.Linear(WORD_DIM, 2 * width), nn.GELU(), nn.Linear(2 * width, config.embedding_dim)
         )
         self.audio = nn.Sequential(
-            nn.Linear(_FRAMES_PER_STEP * config.num_mels, width),
+            nn.Linear(FRAMES_PER_STEP * config.num_mels, width),
             *(TemporalBlock(width, dilation) for dilation in (1, 2, 4)),
             nn.LayerNorm(width),
         )
@@ -78,8 +79,7 @@ class SmallConditioner(Conditioner):
 
     def embed_mel(self, mel: Tensor) -> Tensor:
         """Embed normalised mels [batch, mels, frames]."""
-        steps = mel.unfold(2, _FRAMES_PER_STEP, _FRAMES_PER_STEP).transpose(1, 2).flatten(2)
-        hidden = self.audio((3 * steps + 1).to(self.device, self.dtype))
+        hidden = self.audio(mel_steps(mel).to(self.device, self.dtype))
         embeds = self.audio_head(torch.cat([hidden.mean(1), hidden.amax(1)], dim=-1))
         return F.normalize(embeds.float(), dim=-1)
 
@@ -92,16 +92,12 @@ class SmallConditioner(Conditioner):
 
     @apply_forward_hook
     def embed_audio(self, clips: Sequence[np.ndarray], sampling_rate: int) -> Tensor:
-        settings, embeds = self.config.mel, []
-        for clip in clips:
-            samples = resample(clip, sampling_rate, settings.sampling_rate)
-            samples = fit_length(samples, max(len(samples), _FRAMES_PER_STEP * settings.hop_length))
-            embeds.append(self.embed_mel(mel_spectrogram(torch.as_tensor(samples)[None], settings)))
-        return torch.cat(embeds)
+        return torch.cat([self.embed_mel(clip_mel(clip, sampling_rate, self.config.mel)) for clip in clips])
 
     def _ranked(self, text: str) -> list[tuple[str, float]]:
         """The known sounds with their `_nearness`, nearest first."""
-        vector, sounds = sentence_vectors([content_words(text)])[0], self.config.known_sounds or {}
+        vector = sentence_vectors([content_words(text)])[0]
+        sounds = self.config.known_sounds or {}
         nearness = {name: _nearness(vector, (name, *sounds[name])) for name in sounds}
         return sorted(nearness.items(), key=lambda item: -item[1])
 
@@ -114,8 +110,11 @@ class SmallConditioner(Conditioner):
     def split_sounds(self, prompt: str) -> list[str]:
         if any(prompt in captions for captions in (self.config.known_sounds or {}).values()):
             return [prompt]  # it was learnt as one sound
-        parts, named = phrases(prompt), dict[str, str]()
-        for phrase in parts if 1 < len(parts) <= _MOST_PHRASES else []:
+        parts = phrases(prompt)
+        if not 1 < len(parts) <= _MOST_PHRASES:
+            return [prompt]
+        named: dict[str, str] = {}
+        for phrase in parts:
             for name, nearness in self._ranked(phrase)[:1]:
                 if nearness >= _NAMES_A_SOUND:
                     named.setdefault(name, phrase)

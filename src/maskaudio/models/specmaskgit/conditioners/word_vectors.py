@@ -1,10 +1,7 @@
-"""Static token embeddings from the `wordllama` package."""
+"""`SmallConditioner`'s static token embeddings: the lower-case part of WordLlama's, which is bundled."""
 
-import importlib.metadata
-import re
-import unicodedata
 from functools import cache
-from itertools import groupby
+from pathlib import Path
 
 import torch
 from safetensors.torch import load_file
@@ -12,34 +9,18 @@ from tokenizers import Tokenizer
 from torch import Tensor
 from torch.nn import functional as F
 
+from maskaudio.models.specmaskgit.conditioners.prompt_words import words
+
 WORD_DIM = 256
 _FILLER = {"a", "an", "the", "of", "in", "on", "at", "by", "is", "and", "with", "from", "someone", "somebody"}
 _FILLER |= {"sound", "sounds", "noise", "loud", "loudly", "quiet", "distant", "big", "small", "passing"}
-# Not "on" or "at": rain on a door, or a dog at one, is no door's sound.
-_JOINTS = {
-    "and",
-    "with",
-    "while",
-    "as",
-    "plus",
-    "amid",
-    "during",
-    "in",
-    "by",
-    "over",
-    "under",
-    "near",
-    "beside",
-}
+_FOLDER = Path(__file__).parents[3] / "starters" / "word-vectors"
 
 
 @cache
 def _load() -> tuple[Tokenizer, Tensor]:
-    # `WordLlama.load()` looks for its tokenizer on the Hub, so read the two files in its wheel instead.
-    locate = importlib.metadata.distribution("wordllama").locate_file
-    tokenizer = Tokenizer.from_file(str(locate("wordllama/tokenizers/l2_supercat_tokenizer_config.json")))
-    table = load_file(str(locate("wordllama/weights/l2_supercat_256.safetensors")))["embedding.weight"]
-    return tokenizer, table
+    tokenizer = Tokenizer.from_file(str(_FOLDER / "tokenizer.json"))
+    return tokenizer, load_file(_FOLDER / "embeddings.safetensors")["embeddings"]
 
 
 def vocabulary() -> Tensor:
@@ -47,25 +28,15 @@ def vocabulary() -> Tensor:
     return _load()[1]
 
 
-def _words(text: str) -> list[str]:
-    return "".join(c if c.isalnum() else " " for c in unicodedata.normalize("NFKC", text).lower()).split()
-
-
 def content_words(text: str) -> str:
     """`text` without the words that any description of a sound might have."""
-    return " ".join(word for word in _words(text) if word not in _FILLER)
-
-
-def phrases(text: str) -> list[str]:
-    """`text` cut wherever one sound might be joined to another."""
-    words = _words(re.sub(r"[,;&+]", " and ", text))
-    return [" ".join(group) for is_joint, group in groupby(words, _JOINTS.__contains__) if not is_joint]
+    return " ".join(word for word in words(text) if word not in _FILLER)
 
 
 def token_vectors(text: str) -> Tensor:
     """[tokens, WORD_DIM], the same whatever the text's case and punctuation."""
     tokenizer, table = _load()
-    return table[tokenizer.encode(" ".join(_words(text)), add_special_tokens=False).ids].float()
+    return table[tokenizer.encode(" ".join(words(text)), add_special_tokens=False).ids].float()
 
 
 def sentence_vectors(texts: list[str]) -> Tensor:

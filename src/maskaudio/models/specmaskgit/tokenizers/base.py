@@ -1,7 +1,7 @@
-"""The interface between a mel spectrogram and its grid of codes."""
+"""The interface between a mel spectrogram and its grid of codes (Comunità et al., 2024, section 3.1)."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import torch
 from torch import Tensor
@@ -31,6 +31,7 @@ class SpectrogramTokenizer(Network):
 
     config: Any
     main_input_name = "mel"
+    takes_timing: ClassVar[bool] = False  # whether `decode` also takes `timing` [batch, columns, 3]
 
     @property
     def patch_size(self) -> tuple[int, int]:
@@ -43,7 +44,8 @@ class SpectrogramTokenizer(Network):
         return None
 
     def _check_shape(self, mel: Tensor) -> None:
-        mels, frames = self.config.num_mels, self.patch_size[1]
+        mels = self.config.num_mels
+        frames = self.patch_size[1]
         if mel.ndim != 3 or mel.shape[1] != mels or mel.shape[2] % frames:
             raise InputError(f"a mel must be [batch, {mels}, a multiple of {frames}], not {list(mel.shape)}")
 

@@ -1,4 +1,4 @@
-"""The starter's tokenizer: k-means codes of mel patches, and a flow that gives them their texture back."""
+"""The first starter's tokenizer: k-means codes of mel patches, and a flow that restores their texture."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,12 @@ from diffusers.models.embeddings import get_timestep_embedding
 from diffusers.utils.accelerate_utils import apply_forward_hook
 from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
-from transformers import initialization as init
 
 from maskaudio.models.base import register
 from maskaudio.models.layers.conv import TemporalBlock
 from maskaudio.models.layers.noise import batch_noise
-from maskaudio.models.specmaskgit.tokenizers.base import MelConfig, SpectrogramTokenizer
+from maskaudio.models.specmaskgit.tokenizers.base import MelConfig
+from maskaudio.models.specmaskgit.tokenizers.codebook import PatchCodebook
 
 _TIME_FEATURES = 32
 
@@ -33,17 +33,14 @@ class PatchTokenizerConfig(MelConfig):
 
 
 @register
-class PatchTokenizer(SpectrogramTokenizer):
-    """A code depends on its own patch alone, so damage in one patch cannot reach another's code."""
+class PatchTokenizer(PatchCodebook):
+    """The decoder is a stack of dilated convolutions over frames, trained by flow matching."""
 
     config_class = PatchTokenizerConfig
-    codebook: Tensor  # [rows, codes, patch cells]
 
     def __init__(self, config: PatchTokenizerConfig) -> None:
         super().__init__(config)
-        rows, cells = config.num_mels // config.patch_mels, config.patch_mels * config.patch_frames
         width = config.hidden_size
-        self.register_buffer("codebook", torch.empty(rows, config.codebook_size, cells))
         self.stem = nn.Linear(3 * config.num_mels, width)
         controls = (len(config.dilations) + 1) * width
         self.time = nn.Sequential(nn.Linear(_TIME_FEATURES, 64), nn.SiLU(), nn.Linear(64, controls))
@@ -55,47 +52,6 @@ class PatchTokenizer(SpectrogramTokenizer):
         self.norm = nn.LayerNorm(width)
         self.head = nn.Linear(width, 2 * config.num_mels)
         self.post_init()
-
-    def _init_weights(self, module: nn.Module) -> None:
-        if module is self:
-            init.uniform_(self.codebook, -1.0, 0.5)
-        else:
-            super()._init_weights(module)
-
-    @property
-    def patch_size(self) -> tuple[int, int]:
-        return self.config.patch_mels, self.config.patch_frames
-
-    @property
-    def condition_dim(self) -> int | None:
-        return self.config.condition_dim
-
-    def patches(self, mel: Tensor) -> Tensor:
-        """[batch, mels, frames] to [batch, rows, columns, patch cells]."""
-        mels, frames = self.patch_size
-        return mel.unflatten(2, (-1, frames)).unflatten(1, (-1, mels)).transpose(2, 3).flatten(3)
-
-    def dequantize(self, codes: Tensor) -> Tensor:
-        """The blurred mel that the codes' own patches make."""
-        rows = torch.arange(len(self.codebook), device=codes.device)[:, None]
-        patches = self.codebook[rows, codes].float().unflatten(3, self.patch_size)
-        return patches.transpose(2, 3).flatten(3).flatten(1, 2)
-
-    outline = dequantize  # its name in release 0.1.0
-
-    @apply_forward_hook
-    def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
-        self._check_shape(mel)
-        with torch.autocast(mel.device.type, enabled=False):
-            codebook, patches = self.codebook.float(), self.patches(mel.float())
-            bias = codebook.square().sum(-1)[:, None].expand(len(mel), -1, -1, -1)
-            if known is not None:
-                weights = self.patches(known).float().clamp_min(0.01)  # estimates only break ties
-                patches, bias = weights * patches, weights @ codebook.square().mT
-            distances = (
-                torch.baddbmm(b, p, codebook.mT, alpha=-2) for b, p in zip(bias, patches, strict=True)
-            )
-            return torch.stack([item.min(-1).indices for item in distances])
 
     def forward(
         self, detail: Tensor, time: Tensor, outline: Tensor, known: Tensor, embeds: Tensor | None = None
@@ -128,12 +84,15 @@ class PatchTokenizer(SpectrogramTokenizer):
         known: Tensor | None = None,
         embeds: Tensor | None = None,
     ) -> Tensor:
-        dequantized, scale = self.dequantize(codes), self.config.detail_scale
+        dequantized = self.dequantize(codes)
+        scale = self.config.detail_scale
         if context is None or known is None:
-            context, known = dequantized, torch.zeros_like(dequantized, dtype=torch.bool)
+            context = dequantized
+            known = torch.zeros_like(dequantized, dtype=torch.bool)
         noise = self.config.noise_scale * batch_noise(dequantized.shape, generators).to(dequantized.device)
         residual = torch.where(known, (context - dequantized) / scale, noise)
-        step, given = ~known / self.config.num_flow_steps, (dequantized, known, embeds)
+        step = ~known / self.config.num_flow_steps
+        given = dequantized, known, embeds
         for index in range(self.config.num_flow_steps):  # the midpoint rule: Euler steps dull the texture
             time = dequantized.new_full((len(codes),), index / self.config.num_flow_steps)
             middle = residual + step / 2 * self(residual, time, *given)

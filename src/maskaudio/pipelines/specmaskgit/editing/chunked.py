@@ -13,12 +13,12 @@ from maskaudio.audio.editing.regions import Region, covered, time_spans, within
 from maskaudio.audio.editing.splice import FADE_SECONDS, gate, limit_peaks, splice
 from maskaudio.audio.io.source import Recording
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
-from maskaudio.pipelines.specmaskgit.decoding import Sampler
 from maskaudio.pipelines.specmaskgit.editing.high_band import with_high_band
 from maskaudio.pipelines.specmaskgit.editing.level_matching import match_loudness
 from maskaudio.pipelines.specmaskgit.editing.mel_inpainter import MelInpainter
 from maskaudio.pipelines.specmaskgit.editing.upmix import StereoImage
 from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow, window_length
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
 _NEARBY_SECONDS = 1.0  # a repair with no prompt matches this much on each side, and nothing further off
 _MARGIN_FRAMES = 24  # beyond a vocoder's reach, a crossfade and the ringing of a band's filter

@@ -10,10 +10,10 @@ from torch import Tensor
 
 from maskaudio.audio.dsp.mel import denormalize_with_noise_gate, normalize
 from maskaudio.audio.editing.regions import Region
-from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, embed_samples
-from maskaudio.pipelines.specmaskgit.decoding import Sampler
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.editing import level_matching
 from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
 _FADED = 10 ** (12 / 10)  # a window this far below its surroundings is sliding into silence
 _RETRIES = 2
@@ -30,10 +30,10 @@ class MelInpainter:
         self.smooth = level_matching.interpolate(window.magnitudes(self.gain), self.known)
         self.levels = None if context.is_silent else level_matching.MelLevels(context, self.gain)
         self.has_prompt = item.embed is not None
-        if not self.has_prompt and sampler.pipeline.conditioner is not None and not context.is_silent:
+        if not self.has_prompt and sampler.conditioner is not None and not context.is_silent:
             # The surrounding audio is its own prompt.
             item = replace(
-                item, embed=embed_samples(sampler.pipeline, context.samples[:, context.present], context.rate)
+                item, embed=sampler.prompts.encode_samples(context.samples[:, context.present], context.rate)
             )
         self.item = item
 

@@ -1,0 +1,180 @@
+"""The default starter's masked transformer (Comunità et al., 2024, section 3.2), over whole events.
+
+It differs from the paper's in three ways. A column of codes is one position, with rotary embeddings, so a
+sound of any length up to the window costs only its own columns. The condition and the timing are added to
+every position. And in training, several sounds are packed into one row, each attending to itself alone.
+"""
+
+import torch
+from huggingface_hub.dataclasses import strict
+from torch import Tensor, nn
+from torch.nn import functional as F
+from transformers import initialization as init
+
+from maskaudio.models.base import NetworkConfig, register
+from maskaudio.models.layers.attention import Block, Rotary, rotary_angles
+from maskaudio.models.layers.conv import with_neighbors
+from maskaudio.models.specmaskgit.base import MaskedTransformer
+from maskaudio.models.specmaskgit.timing import (
+    NUM_TIMING_FEATURES,
+    event_timing,
+    same_segment,
+    timing_features,
+)
+
+
+@strict
+class EventTransformerConfig(NetworkConfig):
+    model_type = "maskaudio_event_transformer"
+
+    codebook_size: int = 512
+    num_rows: int = 8
+    num_columns: int = 120  # of the longest window
+    condition_dim: int = 128
+    column_code_dim: int = 64
+    hidden_size: int = 256
+    num_hidden_layers: int = 6
+    num_attention_heads: int = 4
+    intermediate_size: int = 768
+
+
+class ColumnCodes(nn.Module):
+    """Each row's input and output embeddings, and the projections between a column and a position."""
+
+    def __init__(self, config: EventTransformerConfig) -> None:
+        super().__init__()
+        self.rows = config.num_rows
+        self.size = config.codebook_size
+        code_dim = config.column_code_dim
+        self.codes = nn.Embedding(self.rows * self.size, code_dim)
+        self.targets = nn.Embedding(self.rows * self.size, code_dim)
+        self.mask_tokens = nn.Embedding(self.rows, code_dim)
+        self.fold = nn.Linear(3 * self.rows * code_dim, config.hidden_size)
+        self.head = nn.Linear(config.hidden_size, self.rows * code_dim)
+        self.bias = nn.Parameter(torch.empty(self.rows, 1, self.size))
+
+    def embed(self, codes: Tensor, masked: Tensor, segments: Tensor | None) -> Tensor:
+        """[batch, rows, columns] to [batch, columns, width]. Each position also sees its two neighbours."""
+        offsets = self.size * torch.arange(self.rows, device=codes.device)[:, None]
+        slots = torch.where(masked[..., None], self.mask_tokens.weight[:, None], self.codes(codes + offsets))
+        columns = slots.transpose(1, 2).flatten(2)
+        if segments is not None:
+            columns = columns * (segments >= 0)[..., None]
+        return self.fold(with_neighbors(columns))
+
+    def logits(self, hidden: Tensor) -> Tensor:
+        """[batch, columns, width] to [rows, batch * columns, codebook]."""
+        features = self.head(hidden).flatten(0, 1).unflatten(1, (self.rows, -1)).transpose(0, 1)
+        targets = self.targets.weight.unflatten(0, (self.rows, -1))
+        return torch.baddbmm(self.bias, features, targets.mT)
+
+
+@register
+class EventTransformer(MaskedTransformer):
+    """Predicts the masked codes of a grid [batch, rows, columns], of up to `num_columns` columns."""
+
+    config_class = EventTransformerConfig
+    takes_timing = True
+
+    def __init__(self, config: EventTransformerConfig) -> None:
+        super().__init__(config)
+        width = config.hidden_size
+        self.grid = ColumnCodes(config)
+        self.condition = nn.Sequential(
+            nn.Linear(config.condition_dim + NUM_TIMING_FEATURES, 2 * width),
+            nn.SiLU(),
+            nn.Linear(2 * width, width),
+        )
+        self.blocks = nn.ModuleList(
+            Block(width, config.num_attention_heads, config.intermediate_size, dropout=0.0)
+            for _ in range(config.num_hidden_layers)
+        )
+        self.output_norm = nn.LayerNorm(width, eps=1e-6)
+        self.condition_head = nn.Linear(width, config.condition_dim)
+        self.post_init()
+
+    def _init_weights(self, module: nn.Module) -> None:
+        if isinstance(module, ColumnCodes):
+            init.zeros_(module.bias)
+        else:
+            super()._init_weights(module)
+
+    def forward(
+        self,
+        codes: Tensor,
+        masked: Tensor,
+        embeds: Tensor,
+        conditioned: Tensor | None = None,
+        *,
+        logits_mask: Tensor | None = None,
+        timing: Tensor | None = None,
+        segments: Tensor | None = None,
+        predict_condition: bool = False,
+    ) -> Tensor | tuple[Tensor, Tensor]:
+        """Return logits [batch, rows, columns, codebook].
+
+        Args:
+            codes: [batch, rows, columns]. Those under `masked` are ignored.
+            masked: bool, of the same shape.
+            embeds: [batch, condition_dim], or [batch, columns, condition_dim].
+            conditioned: bool [batch] or [batch, columns]. Where false, the condition is dropped.
+            logits_mask: bool [rows, columns]. If given, only these are returned, as [batch, n, codebook].
+            timing: [batch, columns, 3]. If left out, the grid is from the middle of a sound.
+            segments: [batch, columns]: the packed sound that each column is of, or -1 between two.
+            predict_condition: Also return each column's guess at its condition, which training scores.
+        """
+        hidden = self.embed(codes, masked, embeds, conditioned, timing, segments)
+        rotary = self.rotary(hidden)
+        if segments is None:
+            for block in self.optimized_module() or self.blocks:
+                hidden = block(hidden, rotary)
+        else:
+            visible = same_segment(segments)
+            for block in self.blocks:
+                hidden = block(hidden, rotary, visible=visible)
+        hidden = self.output_norm(hidden.to(self.dtype))
+
+        batch, rows, columns = codes.shape
+        logits = self.grid.logits(hidden)
+        if logits_mask is not None:
+            index = torch.arange(codes.numel(), device=codes.device).view(rows, batch, columns)
+            return F.embedding(index.transpose(0, 1)[:, logits_mask], logits.flatten(0, 1))
+        logits = logits.unflatten(1, (batch, columns)).transpose(0, 1)
+        if predict_condition:
+            return logits, self.condition_head(hidden)
+        return logits
+
+    def features(self, codes: Tensor, layer: int = -1) -> Tensor:
+        """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""
+        embeds = torch.zeros(len(codes), self.config.condition_dim, device=codes.device)
+        hidden = self.embed(codes, torch.zeros_like(codes, dtype=torch.bool), embeds, None)
+        rotary = self.rotary(hidden)
+        depth = layer % (len(self.blocks) + 1)
+        for block in (self.optimized_module() or self.blocks)[:depth]:
+            hidden = block(hidden, rotary)
+        return F.layer_norm(hidden.float(), hidden.shape[-1:])
+
+    def rotary(self, hidden: Tensor) -> Rotary:
+        head_size = self.config.hidden_size // self.config.num_attention_heads
+        return rotary_angles(hidden.shape[1], head_size, hidden.device, hidden.dtype)
+
+    def embed(
+        self,
+        codes: Tensor,
+        masked: Tensor,
+        embeds: Tensor,
+        conditioned: Tensor | None,
+        timing: Tensor | None = None,
+        segments: Tensor | None = None,
+    ) -> Tensor:
+        """The first block's input [batch, columns, width]."""
+        batch, _, columns = codes.shape
+        if conditioned is not None:
+            embeds = embeds * conditioned[..., None]
+        if embeds.ndim == 2:
+            embeds = embeds[:, None].expand(-1, columns, -1)
+        if timing is None:
+            timing = event_timing(columns).to(codes.device).expand(batch, -1, -1)
+        scaled = embeds * self.config.condition_dim**0.5
+        condition = torch.cat([scaled, 2 * timing_features(timing)], dim=-1).to(self.dtype)
+        return self.grid.embed(codes, masked, segments) + self.condition(condition)

@@ -1,0 +1,247 @@
+"""The default starter's tokenizer: k-means codes of mel patches, and a flow that decodes them.
+
+The codes give an outline. A rectified flow (Liu et al., 2023) draws what they leave out: partials, attacks
+and texture. It is trained on outlines that are disturbed on purpose, as in cascaded diffusion (Ho et al.,
+2022), since the transformer's codes are never quite those of a real sound.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import torch
+from diffusers.models.embeddings import get_timestep_embedding
+from diffusers.utils.accelerate_utils import apply_forward_hook
+from huggingface_hub.dataclasses import strict
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from maskaudio.models.base import register
+from maskaudio.models.layers.attention import Block, rotary_angles
+from maskaudio.models.layers.conv import with_neighbors
+from maskaudio.models.specmaskgit.timing import (
+    NUM_TIMING_FEATURES,
+    event_timing,
+    same_segment,
+    timing_features,
+)
+from maskaudio.models.specmaskgit.tokenizers.base import MelConfig
+from maskaudio.models.specmaskgit.tokenizers.codebook import PatchCodebook
+
+_TIME_FEATURES = 32
+_NUM_CONTRASTS = 4
+_NEAR_COLUMNS, _FAR_COLUMNS = 1.5, 10.0  # deviations of the two Gaussian averages over time
+_MAX_CONTRAST = 4.0
+# Each part of the starting noise: the bands and frames over which it is correlated, and its deviation.
+_NOISE_PARTS = ((1, 1, 0.85), (1, 8, 0.35), (1, 96, 0.35), (12, 3, 0.25))
+
+
+@strict
+class FlowPatchTokenizerConfig(MelConfig):
+    model_type = "maskaudio_flow_patch_tokenizer"
+
+    patch_mels: int = 16
+    patch_frames: int = 4
+    codebook_size: int = 512  # for each row
+    condition_dim: int = 128
+    frame_size: int = 192  # the width of the layers that run on frames
+    hidden_size: int = 256  # and of those that run on columns
+    num_hidden_layers: int = 3
+    num_attention_heads: int = 4
+    intermediate_size: int = 768
+    detail_scale: float = 0.1  # the typical difference between a mel and its outline
+    num_flow_steps: int = 8
+    noise_scale: float = 1.0  # of the flow's starting noise
+    code_noise: float = 0.3  # how far decoding distrusts the codes, from 0 to 1
+
+
+def correlated_noise(shape: Sequence[int], generator: torch.Generator | None = None) -> Tensor:
+    """The flow's starting point [..., mels, frames], on the CPU.
+
+    A steady partial is a tiny part of white noise, which a flow of few steps cannot amplify enough. So
+    this noise also has parts that last, and a part that spans many bands, as a click does.
+    """
+    *batch, mels, frames = shape
+    noise = torch.zeros(shape).view(-1, 1, mels, frames)
+    for band_span, frame_span, deviation in _NOISE_PARTS:
+        if (band_span, frame_span) == (1, 1):
+            noise += deviation * torch.randn(noise.shape, generator=generator)
+            continue
+        knots = (len(noise), 1, -(-mels // band_span), frames // frame_span + 2)
+        part = F.interpolate(
+            torch.randn(knots, generator=generator), scale_factor=(band_span, frame_span), mode="bilinear"
+        )
+        first = frame_span // 2
+        noise += deviation * part[..., :mels, first : first + frames]
+    return noise.view(*batch, mels, frames)
+
+
+class FrameBlock(nn.Module):
+    """A residual convolution of width 3 over [batch, columns, frames in a column, width], with FiLM gains."""
+
+    def __init__(self, width: int, dilation: int) -> None:
+        super().__init__()
+        self.dilation = dilation
+        self.norm = nn.LayerNorm(width)
+        self.mix = nn.Linear(3 * width, width)
+        self.out = nn.Linear(width, width)
+
+    def forward(self, hidden: Tensor, gain: Tensor, inside: Tensor | None) -> Tensor:
+        normed = self.norm(hidden)
+        if inside is not None:
+            normed = normed * inside
+        mixed = F.silu(self.mix(with_neighbors(normed.flatten(1, 2), self.dilation)))
+        return hidden + self.out(mixed.view_as(hidden) * (1 + gain[:, :, None]))
+
+
+@register
+class FlowPatchTokenizer(PatchCodebook):
+    """The decoder is a two-level U-Net: convolutions over frames, around attention over columns."""
+
+    config_class = FlowPatchTokenizerConfig
+    takes_timing = True
+
+    def __init__(self, config: FlowPatchTokenizerConfig) -> None:
+        super().__init__(config)
+        width = config.frame_size
+        column_size = config.patch_frames * width
+        self.stem = nn.Linear(4 * config.num_mels, width)
+        self.frame_blocks = nn.ModuleList(FrameBlock(width, dilation) for dilation in (1, 2, 1))
+        self.condition = nn.Sequential(
+            nn.Linear(_TIME_FEATURES + 1 + NUM_TIMING_FEATURES + config.condition_dim, config.hidden_size),
+            nn.SiLU(),
+            nn.Linear(config.hidden_size, config.hidden_size + (1 + len(self.frame_blocks)) * width),
+        )
+        self.down = nn.Linear(column_size, config.hidden_size)
+        self.blocks = nn.ModuleList(
+            Block(config.hidden_size, config.num_attention_heads, config.intermediate_size, dropout=0.0)
+            for _ in range(config.num_hidden_layers)
+        )
+        self.up_norm = nn.LayerNorm(config.hidden_size)
+        self.up = nn.Linear(config.hidden_size, column_size)
+        self.norm = nn.LayerNorm(width)
+        self.head = nn.Linear(width, (2 + _NUM_CONTRASTS) * config.num_mels)
+        self.post_init()
+
+    def _contrasts(self, mel: Tensor, segments: Tensor | None) -> list[Tensor]:
+        """How [batch, columns, frames in a column, mels] differs from its averages over time and bands."""
+        batch, columns = mel.shape[:2]
+        if segments is None:
+            segments = torch.zeros(batch, columns, dtype=torch.long, device=mel.device)
+        position = torch.arange(columns, device=mel.device)
+        distance = (position[:, None] - position).float()
+        column_means = mel.mean(2)
+        averages = []
+        for deviation in (_NEAR_COLUMNS, _FAR_COLUMNS):
+            closeness = (-0.5 * (distance / deviation).square()).clamp_min(-30).exp()  # no denormal numbers
+            weights = closeness * same_segment(segments)[:, 0]
+            averages.append((weights / weights.sum(-1, keepdim=True) @ column_means)[:, :, None])
+
+        frames = mel.flatten(1, 2)
+        frame_segments = segments.repeat_interleave(mel.shape[2], dim=1)
+        steps = frames.diff(dim=1) * (frame_segments.diff(dim=1) == 0)[..., None]
+        over_time = F.pad(steps, (0, 0, 1, 1)).diff(dim=1).view_as(mel) / 2
+        over_bands = F.pad(mel.diff(dim=-1), (1, 1)).diff(dim=-1) / 2
+        contrasts = [averages[0] - mel, averages[1] - mel, over_time, over_bands]
+        return [contrast.clamp(-_MAX_CONTRAST, _MAX_CONTRAST) for contrast in contrasts]
+
+    def forward(
+        self,
+        detail: Tensor,
+        outline: Tensor,
+        known: Tensor,
+        time: Tensor,
+        code_noise: Tensor,
+        embeds: Tensor,
+        timing: Tensor,
+        segments: Tensor | None = None,
+    ) -> Tensor:
+        """The velocity of `detail`, which flows from noise at time 0 to (mel - outline) / detail_scale.
+
+        Args:
+            detail, outline, known: [batch, mels, frames]. Known cells hold their final detail throughout.
+            time, code_noise: [batch, columns].
+            embeds: [batch, columns, condition_dim], zeros for no condition.
+            timing: [batch, columns, 3].
+            segments: [batch, columns]: the packed sound that each column is of, or -1 between two.
+        """
+        config = self.config
+        detail, outline, known = (
+            cells.mT.float().unflatten(1, (-1, config.patch_frames)).contiguous()
+            for cells in (detail, outline, known)
+        )
+        inside = None if segments is None else (segments >= 0)[:, :, None, None]
+        visible = None if segments is None else same_segment(segments)
+        with torch.autocast(detail.device.type, enabled=False):
+            progress = torch.maximum(time[:, :, None, None], known)
+            contrasts = self._contrasts(detail + progress * outline / config.detail_scale, segments)
+
+        time_emb = get_timestep_embedding(time.flatten(), _TIME_FEATURES, scale=30, max_period=100)
+        conditions = [
+            2 * time_emb.unflatten(0, time.shape),
+            4 * code_noise[..., None] - 2,
+            timing_features(timing),
+            0.7 * config.condition_dim**0.5 * embeds,
+        ]
+        controls = self.condition(torch.cat(conditions, dim=-1).to(self.dtype))
+        column_shift = controls[..., : config.hidden_size]
+        frame_shift, *gains = controls[..., config.hidden_size :].split(config.frame_size, dim=-1)
+
+        inputs = torch.cat([detail, 3 * outline + 1, known, detail + contrasts[0]], dim=-1)
+        frames = self.stem(inputs.to(self.dtype)) + frame_shift[:, :, None]
+        frames = self.frame_blocks[0](frames, gains[0], inside)
+
+        columns = self.down(frames.flatten(2)) + column_shift
+        head_size = config.hidden_size // config.num_attention_heads
+        rotary = rotary_angles(columns.shape[1], head_size, columns.device, columns.dtype)
+        for block in self.blocks:
+            columns = block(columns, rotary, visible=visible)
+
+        frames = frames + self.up(self.up_norm(columns)).view_as(frames)
+        for block, gain in zip(self.frame_blocks[1:], gains[1:], strict=True):
+            frames = block(frames, gain, inside)
+
+        # The best denoiser of a Gaussian texture is a local linear filter. The head gives its weights for
+        # each cell, so the layers above need not carry the noise itself.
+        velocity, *weights = self.head(self.norm(frames)).float().split(config.num_mels, dim=-1)
+        for weight, term in zip(weights, [detail, *contrasts], strict=True):
+            velocity = torch.addcmul(velocity, weight, term, value=0.5)
+        return velocity.flatten(1, 2).mT
+
+    @apply_forward_hook
+    def decode(
+        self,
+        codes: Tensor,
+        generators: Sequence[torch.Generator] | None = None,
+        context: Tensor | None = None,
+        known: Tensor | None = None,
+        embeds: Tensor | None = None,
+        timing: Tensor | None = None,
+    ) -> Tensor:
+        config = self.config
+        batch, _, columns = codes.shape
+        outline = self.dequantize(codes)
+        if context is None or known is None:
+            context = outline
+            known = torch.zeros_like(outline, dtype=torch.bool)
+        if embeds is None:
+            embeds = outline.new_zeros(batch, config.condition_dim)
+        if timing is None:
+            timing = event_timing(columns).to(codes.device).expand(batch, -1, -1)
+        embeds = embeds[:, None].expand(-1, columns, -1)
+        code_noise = outline.new_full((batch, columns), config.code_noise)
+
+        own_generators = generators or [None] * batch
+        noise = torch.stack([correlated_noise(outline.shape[1:], own) for own in own_generators])
+        detail = config.noise_scale * noise.to(outline.device)
+        detail = torch.where(known, (context - outline) / config.detail_scale, detail)
+
+        # The two-step Adams-Bashforth rule: Euler's steps dull the texture, and cost as much.
+        times = torch.linspace(0, 1, config.num_flow_steps + 1).tolist()
+        previous = None
+        for start, end in pairwise(times):
+            time = torch.full_like(code_noise, start)
+            velocity = self(detail, outline, known, time, code_noise, embeds, timing)
+            slope = velocity if previous is None else 1.5 * velocity - 0.5 * previous
+            detail = detail + (end - start) * slope * ~known
+            previous = velocity
+        return torch.where(known, context, (outline + config.detail_scale * detail).clamp(-1, 1))

@@ -1,0 +1,1 @@
+"""The objectives of the models that learn whole events, as the default starter does."""

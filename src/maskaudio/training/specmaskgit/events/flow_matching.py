@@ -1,0 +1,69 @@
+"""Flow matching (Liu et al., 2023) for the decoder of a `FlowPatchTokenizer`, on packed events."""
+
+import torch
+from torch import Tensor
+
+from maskaudio.models import FlowPatchTokenizer
+from maskaudio.models.specmaskgit.tokenizers.flow_patch import correlated_noise
+from maskaudio.training.objective import Losses
+from maskaudio.training.specmaskgit.events.base import CONDITION_DROPOUT, EventObjective, PackedBatch
+from maskaudio.training.specmaskgit.masking import random_region
+
+_WITH_CONTEXT = 0.25  # of events, that show the decoder part of the true mel, as an edit does
+_SHORTEST_WITH_CONTEXT = 4  # columns
+_CELL_NOISE, _PATCH_NOISE = 0.2, 0.06  # of the normalised mel, at a `code_noise` of 1
+_LATEST_TIME = 0.95  # decoding takes no step that begins later
+
+
+class EventFlowObjective(EventObjective):
+    component = "tokenizer"
+    network_class = FlowPatchTokenizer
+    needs = ("codebook",)
+
+    def _per_frame(self, columns: Tensor) -> Tensor:
+        """[batch, columns] to [batch, 1, frames]."""
+        return columns.repeat_interleave(self.pipeline.tokenizer.patch_size[1], dim=1)[:, None]
+
+    def _disturbed_outline(self, batch: PackedBatch, code_noise: Tensor) -> Tensor:
+        """The outline of codes that are nearly right, as the transformer's are. Silence stays silent."""
+        tokenizer = self.pipeline.tokenizer
+        mel = batch.mel
+        bands, frames = tokenizer.patch_size
+        levels = torch.randn(len(mel), mel.shape[1] // bands, mel.shape[2] // frames, device=mel.device)
+        levels = levels.repeat_interleave(bands, 1).repeat_interleave(frames, 2)
+        noise = _CELL_NOISE * torch.randn_like(mel) + _PATCH_NOISE * levels
+        audible = (5 * (mel + 1)).clamp_max(1)
+        return tokenizer.dequantize(
+            self.encode(mel + self._per_frame(code_noise) * audible * noise, batch.old)
+        )
+
+    def _known(self, batch: PackedBatch) -> Tensor:
+        frames = self.pipeline.tokenizer.patch_size[1]
+        known = torch.zeros(batch.mel.shape, dtype=torch.bool)
+        for row, span in batch.places:
+            if torch.rand(()) < _WITH_CONTEXT and span.stop - span.start > _SHORTEST_WITH_CONTEXT:
+                cells = known[row, :, span.start * frames : span.stop * frames]
+                cells.copy_(~random_region(*cells.shape))
+        return known.to(batch.mel.device)
+
+    def losses(self, batch: PackedBatch, step: int) -> Losses:
+        count = len(batch.events)
+        code_noise = batch.per_column((1.25 * torch.rand(count) - 0.25).clamp_min(0))
+        outline = self._disturbed_outline(batch, code_noise)
+        detail = (batch.mel - outline) / self.pipeline.tokenizer.config.detail_scale
+        known = self._known(batch)
+
+        time = batch.per_column(_LATEST_TIME * (torch.randperm(count) + torch.rand(count)) / count)
+        noise = correlated_noise(detail.shape).to(detail.device)
+        noisy = torch.where(known, detail, noise.lerp(detail, self._per_frame(time)))
+        embeds = self.event_embeddings(batch.events)
+        embeds = batch.per_column(embeds * (torch.rand(count, 1) >= CONDITION_DROPOUT).to(embeds))
+        inputs = noisy, outline, known, time, code_noise, embeds, batch.timing, batch.segments
+        velocity = self.networks["tokenizer"](*inputs)
+
+        target = detail - noise
+        if batch.old.any():
+            with torch.no_grad():
+                target[batch.old] = self.teacher.tokenizer(*(values[batch.old] for values in inputs))
+        scored = ~known & self._per_frame(batch.segments >= 0)
+        yield "tokenizer", ((velocity - target).square() * scored).sum() / scored.sum()
