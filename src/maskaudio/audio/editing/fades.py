@@ -10,6 +10,22 @@ _PAST_SECONDS = 0.06  # from which a join predicts
 _ORDER = 48
 
 
+def rise(position: np.ndarray) -> np.ndarray:
+    """A raised-cosine ramp: 0 up to position 0, and 1 from position 1."""
+    return np.sin(np.pi / 2 * np.clip(position, 0, 1)) ** 2
+
+
+def crossfade(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Mix [channels, samples], with `weights` of `new`. The level holds whether or not they are in phase."""
+    fading = (weights > 0) & (weights < 1)
+    outgoing = old[:, fading].ravel()
+    incoming = new[:, fading].ravel()
+    norms = np.linalg.norm(outgoing) * np.linalg.norm(incoming)
+    correlation = np.clip(outgoing @ incoming / (norms + 1e-30), 0, 1)
+    power = 1 - 2 * (1 - correlation) * weights * (1 - weights)
+    return ((1 - weights) * old + weights * new) / np.sqrt(power)
+
+
 def fade_in_out(
     blocks: Iterable[np.ndarray], length: int, rate: int, fade: bool = True
 ) -> Iterator[np.ndarray]:

@@ -21,6 +21,10 @@ class Region:
     high_hz: float = math.inf
 
     @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+    @property
     def band(self) -> tuple[float, float]:
         return self.low_hz, self.high_hz
 

@@ -1,0 +1,66 @@
+"""Audacity's label files: a start, an end and a text on each line, with tabs between them."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from maskaudio.errors import InputError, warn
+from maskaudio.utils.files import read_text, write_text
+
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_PAIRS = [
+    re.compile(rf'"?({_NUMBER})"?(?:\s*;\s*|\s+)"?({_NUMBER})"?(?:[\s;]+(.*))?'),
+    re.compile(r'"?(\d+\.\d+)"?\s*,\s*"?(\d+\.\d+)"?(?:\s*,\s*(.*))?'),  # with commas, only if unambiguous
+]
+
+
+@dataclass(frozen=True)
+class Label:
+    """A span in seconds. A spectral selection also has a band, in Hz."""
+
+    start: float
+    end: float
+    text: str = ""
+    low_hz: float | None = None
+    high_hz: float | None = None
+
+
+def write_labels(path: Path, labels: Iterable[Label]) -> None:
+    """Write time spans, with enough decimals to name a sample at any rate."""
+    write_text(path, "".join(f"{label.start:.7f}\t{label.end:.7f}\t{label.text}\n" for label in labels))
+
+
+def read_labels(path: Path) -> list[Label]:
+    """The labels that cover some time. Those that mark a point are skipped, with a warning."""
+    labels: list[Label] = []
+    for number, line in enumerate(read_text(path, "cp1252").split("\n"), start=1):
+        line = line.strip()
+        place = f"{path}, line {number}"
+        if not line.strip(",;") or line.startswith("#"):
+            continue
+        if line.startswith("\\") and labels:
+            low, high, _ = _parse(line[1:].strip(), place)
+            # Audacity writes -1 for an edge that is not set.
+            labels[-1] = replace(
+                labels[-1], low_hz=low if low > 0 else None, high_hz=high if high > 0 else None
+            )
+            continue
+        start, end, text = _parse(line, place)
+        if not 0 <= start <= end < math.inf:
+            raise InputError(f"{place}: a label cannot run from {start:g} to {end:g} s")
+        labels.append(Label(start, end, text))
+    spans = [label for label in labels if label.end > label.start]
+    if len(spans) < len(labels):
+        warn(f"{path}: {len(labels) - len(spans)} label(s) mark a point, not a span, and are skipped")
+    return spans
+
+
+def _parse(line: str, place: str) -> tuple[float, float, str]:
+    for pattern in _PAIRS:
+        if match := pattern.fullmatch(line):
+            return float(match[1].replace(",", ".")), float(match[2].replace(",", ".")), match[3] or ""
+    raise InputError(
+        f"{place}: expected a start and an end in seconds, with a tab between, not {line[:60]!r}"
+    )

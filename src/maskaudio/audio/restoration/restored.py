@@ -1,0 +1,111 @@
+"""A recording with its gaps filled, each when it is first read."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from maskaudio.audio.editing.fades import rise
+from maskaudio.audio.io.source import Recording
+from maskaudio.audio.restoration.autoregressive import predict
+from maskaudio.audio.restoration.interpolation import context_length, extrapolate_inwards, interpolate
+from maskaudio.audio.restoration.patch import Patch, patch_margin, render_patch
+from maskaudio.audio.restoration.planning import Fill
+
+_JOIN_SECONDS = 0.02
+_DRAFT_CONTEXT_SECONDS = 0.04
+_HEADROOM = 2.0  # a prediction may peak this far above the audio around it
+
+
+class RestoredRecording(Recording):
+    """`source` with the `fills`, which are in order and apart. Those of the model are left as they are.
+
+    No sample outside a gap changes, and no fill depends on what any gap held or on the order of reading.
+    """
+
+    def __init__(self, source: Recording, fills: Sequence[Fill], seed: int = 0) -> None:
+        super().__init__(source.name, source.rate, source.channels, source.length, source.subtype)
+        self._source = source
+        self._fills = fills
+        self._seed = seed
+        self._starts = [fill.gap.start for fill in fills]
+        self._stops = [fill.gap.stop for fill in fills]
+        self._final = lru_cache(maxsize=4)(self._render)
+        self._draft = lru_cache(maxsize=256)(self._render_draft)
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        return self._overlay(start, stop, self._final)
+
+    def _overlapping(self, start: int, stop: int) -> range:
+        return range(bisect_right(self._stops, start), bisect_left(self._starts, stop))
+
+    def _overlay(self, start: int, stop: int, render: Callable[[int], np.ndarray]) -> np.ndarray:
+        samples = self._source.read(start, stop)
+        for index in self._overlapping(start, stop):
+            fill = self._fills[index]
+            if fill.method != "model":
+                first = max(start, fill.gap.start)
+                last = min(stop, fill.gap.stop)
+                new = render(index)[:, first - fill.gap.start : last - fill.gap.start]
+                samples[self._rows(fill), first - start : last - start] = new
+        return samples
+
+    def _rows(self, fill: Fill) -> list[int]:
+        return list(fill.channels or range(self.channels))
+
+    def _sides(self, index: int, reach: int, use_drafts: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Up to `reach` samples before and after a gap. They end at any other gap that has no draft."""
+        fill = self._fills[index]
+        start = max(fill.gap.start - reach, 0)
+        stop = min(fill.gap.stop + reach, self.length)
+        for other in self._overlapping(start, stop):
+            if use_drafts and self._fills[other].method == "interpolate":
+                continue
+            if other < index:
+                start = max(start, self._stops[other])
+            elif other > index:
+                stop = min(stop, self._starts[other])
+        before = self._overlay(start, fill.gap.start, self._draft)
+        after = self._overlay(fill.gap.stop, stop, self._draft)
+        return before[self._rows(fill)], after[self._rows(fill)]
+
+    def _render_draft(self, index: int) -> np.ndarray:
+        """A quick fill, which stands in for a gap while its neighbours are filled."""
+        before, after = self._sides(index, round(_DRAFT_CONTEXT_SECONDS * self.rate), use_drafts=False)
+        count = self._fills[index].gap.length
+        return np.stack(
+            [extrapolate_inwards(*pair, count, self.rate) for pair in zip(before, after, strict=True)]
+        )
+
+    def _render(self, index: int) -> np.ndarray:
+        fill = self._fills[index]
+        if fill.patch is not None:
+            return self._render_patch(index, fill.patch)
+        before, after = self._sides(index, context_length(fill.gap.length, self.rate), use_drafts=True)
+        rng = np.random.default_rng([self._seed, fill.gap.start])
+        samples = interpolate(before, after, fill.gap.length, self.rate, rng)
+        peak = np.abs(np.concatenate([before, after], axis=1)).max()
+        ceiling = min(_HEADROOM * peak, max(peak, 1.0))
+        return np.clip(samples, -ceiling, ceiling)
+
+    def _render_patch(self, index: int, patch: Patch) -> np.ndarray:
+        margin = patch_margin(self.rate)
+        before, after = self._sides(index, margin, use_drafts=False)
+        samples = render_patch(self._source, self._fills[index].gap, patch, margin)
+        body = samples[:, margin:-margin]
+        ceiling = max(1.0, np.abs(body).max())
+        count = min(round(_JOIN_SECONDS * self.rate), body.shape[1] // 2)
+        lead = samples[:, margin - before.shape[1] : margin]
+        tail = samples[:, -margin:][:, : after.shape[1]]
+        body[:, :count] += _fading_prediction(before - lead, count)
+        body[:, ::-1][:, :count] += _fading_prediction((after - tail)[:, ::-1], count)
+        return np.clip(body, -ceiling, ceiling)
+
+
+def _fading_prediction(difference: np.ndarray, count: int) -> np.ndarray:
+    """Carry the difference between a recording and its patch on past the seam, which joins them inside it."""
+    fade = 1 - rise(np.arange(count) / max(count, 1))
+    if count == 0:
+        return np.zeros((len(difference), 0))
+    return fade * np.stack([predict(channel, count, len(channel) // 3) for channel in difference])

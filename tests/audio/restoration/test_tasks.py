@@ -1,0 +1,147 @@
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+import soundfile
+from scipy import signal
+from signals import db, noise, tone
+
+from maskaudio import InputError, MaskAudioWarning
+from maskaudio.audio.restoration.labels import Label, read_labels
+from maskaudio.audio.restoration.tasks import loop, repair
+
+RATE = 16_000
+
+
+def music(seconds, rate=RATE):
+    return sum(tone(seconds, rate, hz, 0.1) for hz in (220, 331, 1250)) + noise(seconds, rate, 1e-3)
+
+
+@pytest.mark.parametrize("rate", [8000, 16_000, 48_000])
+def test_clicks_are_found_and_mended(rate):
+    rng = np.random.default_rng(rate)
+    clean = music(7, rate)
+    damaged = clean.copy()
+    starts = [*range(rate // 3, 5 * rate, rate // 3), 6 * rate - 2]  # the last lies across two blocks
+    for start in starts:
+        length = rng.integers(1, rate // 1000 + 1)
+        damaged[start : start + length] += rng.choice([-1, 1], length) * rng.uniform(0.1, 0.4, length)
+    result = repair(damaged, sampling_rate=rate)
+    assert [fault.start for fault in result.faults] == pytest.approx(starts, abs=3)
+    assert db(result.audio - clean) < db(damaged - clean) - 25
+
+
+@pytest.mark.parametrize("gain", [1, 1e-3])
+def test_a_dropout_is_mended_in_its_own_channel(gain):
+    clean = gain * np.stack([music(2), music(2)[::-1]])
+    damaged = clean.copy()
+    damaged[1, 9000:9640] = 0
+    result = repair(damaged, sampling_rate=RATE)
+    (fault,) = result.faults
+    assert (fault.kind, fault.channels) == ("dropout", (1,))
+    assert np.array_equal(result.audio[0], clean[0])
+    assert db(result.audio - clean) < db(damaged - clean) - 20
+
+
+def clean_sounds():
+    time = np.arange(2 * RATE) / RATE
+    pulses = (np.arange(2 * RATE) % 170 == 0).astype(float)
+    yield "drums", noise(2, RATE, 0.3) * np.exp(-40 * (time % 0.25)) + noise(2, RATE, 1e-4, seed=1)
+    yield "voice", 0.1 * signal.lfilter([1], [1, -1.7, 0.9], pulses) + noise(2, RATE, 1e-4)
+    yield "square", 0.3 * signal.square(2 * np.pi * 110 * time)
+    yield "pauses", tone(2, RATE) * np.clip(4 * np.sin(2 * np.pi * 3 * time), 0, 1)
+    yield "quiet 16 bits", (tone(2, RATE, 50, 6)).astype(np.int16)
+    yield "silence", np.zeros(RATE)
+    yield "one sample", np.ones(1)
+
+
+@pytest.mark.parametrize("samples", [pytest.param(samples, id=name) for name, samples in clean_sounds()])
+def test_clean_sound_is_left_alone(samples):
+    assert repair(samples, sampling_rate=RATE).faults == []
+
+
+def test_sensitivity_decides_on_faint_clicks():
+    samples = music(2)
+    samples[4000::4000] += np.geomspace(0.003, 0.1, 7)
+    counts = [len(repair(samples, sensitivity=value, sampling_rate=RATE).faults) for value in (0, 0.5, 1)]
+    assert counts == sorted(counts) and counts[0] < counts[2]
+    with pytest.raises(InputError, match="sensitivity"):
+        repair(samples, sensitivity=2, sampling_rate=RATE)
+
+
+def test_memory_is_flat(tmp_path):
+    peaks = []
+    for seconds in (20, 80):
+        samples = music(seconds, 8000)
+        samples[4000::8000] += 0.4
+        soundfile.write(tmp_path / "a.wav", samples, 8000)
+        tracemalloc.start()
+        repair(tmp_path / "a.wav").save(tmp_path / "b.wav")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+def test_restoration_does_not_import_torch():
+    program = "import sys, maskaudio.audio.restoration.tasks; assert 'torch' not in sys.modules"
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_labels_name_the_faults_to_the_sample(tmp_path):
+    samples = music(1, 44_100)
+    samples[20_001:20_500] = 0
+    result = repair(samples, sampling_rate=44_100)
+    result.save_labels(tmp_path / "found.txt")
+    (label,) = read_labels(tmp_path / "found.txt")
+    assert (round(label.start * 44_100), round(label.end * 44_100), label.text) == (20_001, 20_500, "dropout")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1.5\t2.25\ta b\r\n", "\ufeff1,5\t2,25\ta b", "\n1.5 2.25 a b\n\n", "1,5;2,25;a b", "1.5,2.25,a b"],
+)
+def test_labels_as_people_save_them(tmp_path, text):
+    (tmp_path / "a.txt").write_bytes(text.encode())
+    assert read_labels(tmp_path / "a.txt") == [Label(1.5, 2.25, "a b")]
+
+
+def test_spectral_and_point_labels(tmp_path):
+    (tmp_path / "a.txt").write_text("1\t2\thum\n\\\t-1.0\t300.0\n3\t3\tpoint\n")
+    with pytest.warns(MaskAudioWarning, match="mark a point"):
+        assert read_labels(tmp_path / "a.txt") == [Label(1, 2, "hum", None, 300)]
+
+
+@pytest.mark.parametrize("line", ["2\t1\tx", "-1\t1", "one\ttwo", "1,5,2,5", "1\t1e999"])
+def test_a_bad_label_names_its_line(tmp_path, line):
+    (tmp_path / "a.txt").write_text(f"0\t1\n{line}\n")
+    with pytest.raises(InputError, match="line 2"):
+        read_labels(tmp_path / "a.txt")
+
+
+@pytest.mark.parametrize(
+    "sound", [tone(2, RATE, 217.3), noise(2, RATE, 0.5, below=600)], ids=["tone", "noise"]
+)
+def test_a_loop_has_no_seam(sound):
+    faded = sound * signal.windows.tukey(len(sound), 0.2)
+    result = loop(faded, sampling_rate=RATE)
+    samples = result.audio[0]
+    seam = np.concatenate([samples[-1600:], samples[:1600]])
+    assert np.abs(np.diff(seam, 2)).max() < 1.2 * np.abs(np.diff(sound, 2)).max()
+    assert db(seam[800:1600]) == pytest.approx(db(seam[1600:2400]), abs=3)
+    assert np.array_equal(samples[:-800], faded[result.start : result.stop - 800].astype(np.float32))
+    assert len(samples) >= len(sound) // 2 - 400
+
+
+def test_a_loop_keeps_the_beat():
+    beat = 7001
+    samples = tone(6, RATE, 300) * np.exp(-(np.arange(6 * RATE) % beat) / 1500) + noise(6, RATE, 1e-3)
+    length = loop(samples, sampling_rate=RATE).audio.shape[1]
+    assert length / beat == pytest.approx(round(length / beat), abs=0.02)
+
+
+def test_loops_of_silence_and_of_too_little():
+    assert not loop(np.zeros(RATE // 2), sampling_rate=RATE).audio.any()
+    with pytest.raises(InputError, match="too short"):
+        loop(np.zeros(100), sampling_rate=RATE)
