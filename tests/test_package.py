@@ -46,14 +46,18 @@ def test_imports_point_down_the_layers():
 def test_public_names():
     tasks = ["BandwidthExtension", "Continuation", "Inpaint", ""]
     names = [
+        "AudioFeatures",
         "AudioOutput",
+        "AudioStream",
         "DAGPipeline",
+        "Delivery",
         "DiffWaveContinuationPipeline",
         "DiffWavePipeline",
         "GANSynthPipeline",
         "InputError",
         "MaskAudioWarning",
         "NoteInpaintingPipeline",
+        "NoteOutput",
         *(f"SpecMaskGIT{task}Pipeline" for task in tasks),
         "finetune",
         "train",

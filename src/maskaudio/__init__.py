@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from maskaudio.errors import InputError, MaskAudioWarning
 
 if TYPE_CHECKING:
+    from maskaudio.audio.delivery.settings import Delivery
     from maskaudio.pipelines import (
         AudioOutput,
         DAGPipeline,
@@ -21,18 +22,25 @@ if TYPE_CHECKING:
         SpecMaskGITInpaintPipeline,
         SpecMaskGITPipeline,
     )
+    from maskaudio.pipelines.note_base import NoteOutput
+    from maskaudio.pipelines.output import AudioStream
+    from maskaudio.pipelines.specmaskgit.features import AudioFeatures
     from maskaudio.training import finetune, train
 
 __version__ = "0.1.0"
 __all__ = [
+    "AudioFeatures",
     "AudioOutput",
+    "AudioStream",
     "DAGPipeline",
+    "Delivery",
     "DiffWaveContinuationPipeline",
     "DiffWavePipeline",
     "GANSynthPipeline",
     "InputError",
     "MaskAudioWarning",
     "NoteInpaintingPipeline",
+    "NoteOutput",
     "SpecMaskGITBandwidthExtensionPipeline",
     "SpecMaskGITContinuationPipeline",
     "SpecMaskGITInpaintPipeline",
@@ -40,11 +48,19 @@ __all__ = [
     "finetune",
     "train",
 ]
+_MODULES = {  # of the names that `maskaudio.pipelines` does not export
+    "AudioFeatures": "pipelines.specmaskgit.features",
+    "AudioStream": "pipelines.output",
+    "Delivery": "audio.delivery.settings",
+    "NoteOutput": "pipelines.note_base",
+    "finetune": "training",
+    "train": "training",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(import_module("maskaudio.training" if name.islower() else "maskaudio.pipelines"), name)
+        return getattr(import_module(f"maskaudio.{_MODULES.get(name, 'pipelines')}"), name)
     raise AttributeError(f"module 'maskaudio' has no attribute {name!r}")
 
 

@@ -1,27 +1,21 @@
 """The `maskaudio` command. Nothing here imports torch until the arguments have been checked."""
 
 import gc
-import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
+from maskaudio.cli.messages import say
 from maskaudio.cli.parser import build_parser
 from maskaudio.errors import InputError, MaskAudioWarning
-
-
-def _say(kind: str, message: object) -> None:
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
-    print(f"maskaudio: {kind}: {text}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     shown: set[str] = set()
 
-    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+    def show_once(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            _say("warning", message)
+            say("warning", message)
 
     try:
         args = build_parser().parse_args(argv)
@@ -32,17 +26,20 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = show_once
             COMMANDS[args.command](args)
     except (InputError, OSError) as error:
-        _say("error", error)
+        say("error", error)
         return 1
     except KeyboardInterrupt:
-        _say("stopped", "interrupted")
+        say("stopped", "interrupted")
         return 130
     return 0
 
 
 def program() -> int:
-    """`main` as a whole process. Importing torch makes millions of objects that never die, and the garbage
-    collector would spend a second on them, then and at exit."""
+    """`main` as a whole process.
+
+    Importing torch makes millions of objects that never die, and the garbage collector would spend a second
+    on them, then and at exit.
+    """
     gc.set_threshold(200_000)
     status = main()
     gc.freeze()

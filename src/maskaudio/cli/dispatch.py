@@ -7,7 +7,16 @@ from maskaudio.errors import InputError
 
 # For each system, the flags that it has, among those that some do not.
 _FLAGS = {
-    "SpecMaskGIT": ("prompt", "prompts", "audio_prompt", "negative_prompt", "guidance", "fast", "loop"),
+    "SpecMaskGIT": (
+        "prompt",
+        "prompts",
+        "audio_prompt",
+        "negative_prompt",
+        "guidance",
+        "fast",
+        "loop",
+        "stereo",
+    ),
     "DAG": ("prompt", "prompts", "audio_prompt", "guidance", "alpha", "transfer_strength"),
     "DiffWave": ("method",),
 }
@@ -15,6 +24,7 @@ _COMMANDS = {"DAG": ("generate",), "DiffWave": ("generate", "continue")}
 
 
 def _locate(model: str) -> tuple[str, str]:
+    """A model's system, and the name or folder to load it by."""
     if model == "specmaskgit" and not Path(model).exists():  # no need to wait for torch
         return "SpecMaskGIT", model
     from maskaudio.pipelines import checkpoint

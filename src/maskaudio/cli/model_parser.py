@@ -1,14 +1,15 @@
 """The arguments of the commands that train, convert, score and publish models."""
 
 import argparse
-from typing import Any
+from typing import TypeAlias
 
 from maskaudio.cli import arg_types
 
 MODEL_HELP = "a folder, a Hub id or a bundled name"
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
-def _command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
+def _command(commands: Commands, name: str, summary: str) -> argparse.ArgumentParser:
     return commands.add_parser(name, help=summary, description=summary)
 
 
@@ -35,7 +36,7 @@ def _training_options(parser: argparse.ArgumentParser) -> None:
     add("--credit", metavar="TEXT", help="what the data is, and whose")
 
 
-def add_model_commands(commands: Any) -> None:
+def add_model_commands(commands: Commands) -> None:
     parser = _command(commands, "finetune", "teach a model your own sounds; run it again to resume")
     add = parser.add_argument
     add("data", nargs="?", help="a folder of recordings")

@@ -1,12 +1,15 @@
 """The `note` command."""
 
-import secrets
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from maskaudio.audio.delivery.settings import Delivery
 from maskaudio.audio.io.read import open_file
-from maskaudio.cli.outputs import announce, name_for_prompt, plan_targets
+from maskaudio.audio.metadata.provenance import Provenance
+from maskaudio.cli.messages import announce, explain_spans
+from maskaudio.cli.outputs import Target, delivery_of, name_for_prompt, plan_targets, suffix_of
+from maskaudio.cli.runner import first_seed
 from maskaudio.errors import InputError
 from maskaudio.utils.files import check_writable
 from maskaudio.utils.pitch import pitch_name
@@ -15,13 +18,17 @@ _INPAINTING_FLAGS = ("input", "span", "band", "level", "top_p", "erase")
 _GANSYNTH_FLAGS = ("source", "velocity")
 
 
+def _model(args: Namespace, is_sfz: bool) -> str:
+    wants_gansynth = is_sfz or any(getattr(args, flag) is not None for flag in _GANSYNTH_FLAGS)
+    return args.model or ("gansynth" if wants_gansynth else "notes")
+
+
 def _pipeline(args: Namespace, is_sfz: bool) -> Any:
     from maskaudio import GANSynthPipeline, NoteInpaintingPipeline
     from maskaudio.pipelines import checkpoint, load_pipeline
     from maskaudio.runtime.devices import pick_device
 
-    wants_gansynth = is_sfz or any(getattr(args, flag) is not None for flag in _GANSYNTH_FLAGS)
-    model = args.model or ("gansynth" if wants_gansynth else "notes")
+    model = _model(args, is_sfz)
     pipeline = load_pipeline(checkpoint.locate(model))
     if not isinstance(pipeline, GANSynthPipeline | NoteInpaintingPipeline):
         raise InputError(f"{model} is not a model of notes; try notes or gansynth")
@@ -45,48 +52,76 @@ def _check(args: Namespace, is_sfz: bool) -> None:
         raise InputError("give a --pitch and an --instrument, or an --input to edit")
     if is_sfz and (args.input or args.count > 1 or args.plot is not None):
         raise InputError("an .sfz is one new instrument, so it takes no --input, --count or --plot")
+    if is_sfz and (args.format or args.skip_existing or delivery_of(args) != Delivery()):
+        raise InputError("an .sfz takes no delivery options or --skip-existing")
     if args.input and len(args.pitch or []) > 1:
         raise InputError("an edit takes one pitch, not a range")
+
+
+def _options(args: Namespace) -> dict[str, Any]:
+    """The flags that were given, among those that go to the pipeline as they are."""
+    flags = ("level", "top_p", *_GANSYNTH_FLAGS)
+    return {flag: getattr(args, flag) for flag in flags if getattr(args, flag) is not None}
+
+
+def _export_sfz(args: Namespace) -> None:
+    check_writable(Path(args.output), args.force)
+    import torch
+
+    pipeline = _pipeline(args, is_sfz=True)
+    seed = first_seed(args)
+    pitches = args.pitch or [None]
+    options = _options(args) | {"generator": torch.Generator().manual_seed(seed), "overwrite": args.force}
+    pipeline.export_sfz(args.output, args.instrument, pitches[0], pitches[-1], **options)
+    announce(Path(args.output), seed, pipeline)
+
+
+def _plan(args: Namespace) -> list[tuple[int | None, Target]]:
+    pitches = args.pitch or [None]
+    stem = Path(args.input).stem if args.input else name_for_prompt(args.instrument, 0, 1)
+    stems = [stem if pitch is None else f"{stem}-{pitch_name(pitch)}" for pitch in pitches]
+    targets = plan_targets(args, [Path(stem + suffix_of(args)) for stem in stems], len(pitches) > 1)
+    return [(pitch, target) for pitch, takes in zip(pitches, targets, strict=True) for target in takes]
+
+
+def _make_notes(args: Namespace) -> None:
+    recording = open_file(Path(args.input)) if args.input else None
+    if not (jobs := _plan(args)):
+        return
+    import torch
+
+    from maskaudio.pipelines.output import describe
+    from maskaudio.pipelines.provenance import model_name
+
+    pipeline = _pipeline(args, is_sfz=False)
+    for pitch, _ in jobs:  # before any is made
+        pipeline.label_indices(pitch, args.instrument, args.source, args.velocity or 100)
+    options = _options(args) | {"output_type": "stream"}
+    if recording:
+        options["audio"] = recording
+    if args.span or args.band:
+        bounds = (*(args.span or (None, None)), *(args.band or (None, None)))
+        options["mask"] = pipeline.mask(*bounds, args.level or "top")
+        explain_spans([args.span] if args.span else [], args.quiet)
+    first = first_seed(args)
+    for pitch, target in jobs:
+        seed = first + target.take
+        if args.erase:
+            out = pipeline.erase(**{name: value for name, value in options.items() if name != "top_p"})
+        else:
+            out = pipeline(pitch, args.instrument, generator=torch.Generator().manual_seed(seed), **options)
+        stream = out.audios[0]
+        if pitch is not None and recording is None:
+            prompt = f"{args.instrument} {pitch_name(pitch)}"
+            describe(stream, Provenance(prompt, seed, model_name(_model(args, is_sfz=False))))
+        stream.save(target.audio, delivery_of(args))
+        announce(target.audio, seed, pipeline, target.plot, recording, args.instrument or "")
 
 
 def note(args: Namespace) -> None:
     is_sfz = Path(args.output).suffix.lower() == ".sfz"
     _check(args, is_sfz)
-    recording, pitches = args.input and open_file(Path(args.input)), args.pitch or [None]
     if is_sfz:
-        check_writable(Path(args.output), args.force)
+        _export_sfz(args)
     else:
-        stem = Path(args.input).stem if args.input else name_for_prompt(args.instrument, 0, 1).stem
-        names = [
-            Path(f"{stem}.wav" if pitch is None else f"{stem}-{pitch_name(pitch)}.wav") for pitch in pitches
-        ]
-        targets = plan_targets(names, args.count, args.output, args.plot, args.force, len(pitches) > 1)
-    import torch
-
-    pipeline, first = _pipeline(args, is_sfz), secrets.randbelow(2**31) if args.seed is None else args.seed
-    options = {
-        flag: getattr(args, flag)
-        for flag in ("level", "top_p", *_GANSYNTH_FLAGS)
-        if getattr(args, flag) is not None
-    }
-    if is_sfz:
-        options |= {"generator": torch.Generator().manual_seed(first), "overwrite": args.force}
-        pipeline.export_sfz(args.output, args.instrument, pitches[0], pitches[-1], **options)
-        return announce(Path(args.output), first, pipeline)
-    for pitch in pitches:  # before any is made
-        pipeline.label_indices(pitch, args.instrument, args.source, args.velocity or 100)
-    options |= {"output_type": "stream"} | ({"audio": recording} if recording else {})
-    if args.span or args.band:
-        options["mask"] = pipeline.mask(
-            *args.span or (None, None), *args.band or (None, None), args.level or "top"
-        )
-    for pitch, takes in zip(pitches, targets, strict=True):
-        for seed, target in enumerate(takes, start=first):
-            if args.erase:
-                out = pipeline.erase(**{name: value for name, value in options.items() if name != "top_p"})
-            else:
-                out = pipeline(
-                    pitch, args.instrument, generator=torch.Generator().manual_seed(seed), **options
-                )
-            out.audios[0].save(target.audio)
-            announce(target.audio, seed, pipeline, target.plot, recording, args.instrument or "")
+        _make_notes(args)

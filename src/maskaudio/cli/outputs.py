@@ -1,17 +1,17 @@
-"""Which files a command will write, all settled before any work starts, and what it says about each."""
+"""Which files a command will write, all settled before any work starts."""
 
 import os
-import sys
+from argparse import Namespace
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from maskaudio.audio.io.read import find_audio_files, open_file
-from maskaudio.audio.io.source import Recording
-from maskaudio.audio.io.write import check_suffix, is_lossless
-from maskaudio.errors import InputError
+from maskaudio.audio.delivery.settings import Delivery, check_delivery
+from maskaudio.audio.io.formats import FORMATS, check_suffix, is_lossless
+from maskaudio.audio.io.read import find_files, has_audio_suffix
+from maskaudio.cli.messages import listing, say
+from maskaudio.errors import InputError, warn
 from maskaudio.utils.files import check_writable, numbered
 from maskaudio.utils.prompts import file_stem
 
@@ -20,35 +20,67 @@ _PLOT_SUFFIXES = (".png", ".jpg", ".svg", ".pdf")
 
 @dataclass(frozen=True)
 class Target:
+    """The files of one take."""
+
     audio: Path
     plot: Path | None
+    take: int  # its place among its sound's takes, from 0
 
 
-def name_for_prompt(prompt: str, index: int, count: int) -> Path:
-    """In a list, the place comes first, which keeps names apart."""
+def delivery_of(args: Namespace) -> Delivery:
+    return Delivery(
+        sampling_rate=args.rate,
+        bit_depth=args.bit_depth,
+        bit_rate=args.bit_rate,
+        loudness=args.loudness,
+        peak=args.peak,
+        true_peak=args.true_peak,
+        trim=args.trim,
+        fade_in=args.fade_in,
+        fade_out=args.fade_out,
+        provenance=not args.no_provenance,
+    )
+
+
+def suffix_of(args: Namespace) -> str:
+    """The suffix of new sounds in an output folder."""
+    return f".{args.format or 'wav'}"
+
+
+def name_for_prompt(prompt: str, index: int, count: int) -> str:
+    """A file's stem. In a list, the place comes first, which keeps names apart."""
     words = file_stem(prompt.lower())
-    return Path(f"{index + 1:0{len(str(count))}}-{words}.wav" if count > 1 else f"{words}.wav")
+    return f"{index + 1:0{len(str(count))}}-{words}" if count > 1 else words
 
 
-def list_inputs(source: Path, output: Path) -> dict[Path, Path]:
+def _folder_inputs(source: Path, output: Path) -> list[Path]:
+    files = find_files(source)
+    if not any(map(has_audio_suffix, files)):
+        raise InputError(f"{source} holds no audio files")
+    if source.resolve() in output.resolve().parents:  # an earlier run's results are not inputs
+        files = [file for file in files if output.resolve() not in file.resolve().parents]
+    inputs = list(filter(has_audio_suffix, files))
+    if not inputs:
+        raise InputError(f"{source} holds no audio files outside {output}")
+    if others := [str(file) for file in files if not has_audio_suffix(file)]:
+        warn(f"passed over what has no audio suffix: {listing(others)}")
+    return inputs
+
+
+def list_inputs(args: Namespace) -> dict[Path, Path]:
     """Each input file, with its name in an output folder. Lossy files become WAV, to lose nothing more."""
-    files, root = [source], source.parent
-    if source.is_dir():
-        files, root = find_audio_files(source), source
-        if source.resolve() in output.resolve().parents:  # an earlier run's results are not inputs
-            files = [file for file in files if output.resolve() not in file.resolve().parents]
-        if not files:
-            raise InputError(f"{source} holds no audio files outside {output}")
+    source = Path(args.input)
+    files = _folder_inputs(source, Path(args.output)) if source.is_dir() else [source]
+    root = source if source.is_dir() else source.parent
+    suffix = suffix_of(args)
     stems = Counter(str(file.with_suffix("")).lower() for file in files)
     names = {}
     for file in files:
         name = file.relative_to(root)
-        if not is_lossless(file):
-            name = (
-                Path(f"{name}.wav")
-                if stems[str(file.with_suffix("")).lower()] > 1
-                else name.with_suffix(".wav")
-            )
+        keeps_format = file.suffix.lower() == suffix if args.format else is_lossless(file)
+        if not keeps_format:
+            shares_stem = stems[str(file.with_suffix("")).lower()] > 1
+            name = Path(f"{name}{suffix}") if shares_stem else name.with_suffix(suffix)
         names[file] = name
     return names
 
@@ -57,54 +89,88 @@ def _is_folder(text: str, several: bool) -> bool:
     return text.endswith(("/", os.sep)) or Path(text).is_dir() or (several and not Path(text).suffix)
 
 
-def plan_targets(
-    names: Sequence[Path], count: int, output: str, plot: str | None, force: bool, from_many: bool
-) -> list[list[Target]]:
-    """`count` targets for each sound. `names` are the sounds' names within an output folder."""
-    several = from_many or count > 1
-    if _is_folder(output, several):
-        paths = [path for name in names for path in numbered(Path(output) / name, count)]
-        root = Path(output)
-    elif from_many:
-        raise InputError(f"there is a result for each input, so the output must be a folder, not {output}")
-    else:
-        check_suffix(Path(output))
-        paths, root = numbered(Path(output), count), Path(output).parent
+def _single_output(args: Namespace) -> Path:
+    output = Path(args.output)
+    check_suffix(output)
+    is_same_format = FORMATS[output.suffix.lower()] == FORMATS[suffix_of(args)]
+    if args.format and (not is_same_format or (output.suffix.lower() == ".opus") != (args.format == "opus")):
+        raise InputError(f"--format {args.format} contradicts the suffix of {output}")
+    return output
 
-    plots: Sequence[Path | None] = [None] * len(paths)
-    if plot == "" or (plot and _is_folder(plot, several)):
-        stems = Counter(path.with_suffix("") for path in paths)
-        unique = [
-            Path(f"{path}.png") if stems[path.with_suffix("")] > 1 else path.with_suffix(".png")
-            for path in paths
-        ]
-        plots = [Path(plot or root) / path.relative_to(root) for path in unique]
-    elif plot:
+
+def _plot_paths(plot: str | None, paths: list[Path], root: Path, several: bool) -> Sequence[Path | None]:
+    if plot is None:
+        return [None] * len(paths)
+    if plot and not _is_folder(plot, several):
         if Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
             raise InputError(f"cannot plot to {plot}: its suffix must be one of {', '.join(_PLOT_SUFFIXES)}")
-        plots = numbered(Path(plot), len(paths))
+        return numbered(Path(plot), len(paths))
+    stems = Counter(path.with_suffix("") for path in paths)
+    unique = [
+        Path(f"{path}.png") if stems[path.with_suffix("")] > 1 else path.with_suffix(".png") for path in paths
+    ]
+    return [Path(plot or root) / path.relative_to(root) for path in unique]
 
-    for path in filter(None, [*paths, *plots]):
-        check_writable(path, overwrite=force)
-    targets = [Target(*pair) for pair in zip(paths, plots, strict=True)]
-    return [targets[start : start + count] for start in range(0, len(targets), count)]
+
+def _check_targets(targets: list[Target], args: Namespace, skips_existing: bool) -> None:
+    paths = [path for target in targets for path in (target.audio, target.plot) if path]
+    existing = [str(path) for path in paths if path.is_file()]
+    if existing and not args.force and not skips_existing:
+        verb = (
+            "exists; pass --force to replace it"
+            if len(existing) == 1
+            else "exist; pass --force to replace them"
+        )
+        raise InputError(f"{listing(existing)} already {verb}, or --skip-existing")
+    delivery = delivery_of(args)
+    for target in targets:
+        check_delivery(delivery, target.audio)
+    for path in paths:
+        check_writable(path)
 
 
-def announce(
-    path: Path,
-    seed: int,
-    pipeline: Any,
-    plot: Path | None = None,
-    before: Recording | None = None,
-    title: str = "",
-) -> None:
-    report, encoding = (
-        f"{path} (seed {seed}, {pipeline.precision} on {pipeline.device.type})",
-        sys.stdout.encoding or "utf-8",
-    )
-    print(report.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    if plot is not None:
-        from maskaudio.audio.analysis.plot import plot_spectrograms
+def plan_targets(
+    args: Namespace,
+    names: Sequence[Path],
+    from_many: bool,
+    counts: Sequence[int] | None = None,
+    is_pack: bool = False,
+) -> list[list[Target]]:
+    """The takes that are to be made of each sound.
 
-        result = open_file(path)
-        plot_spectrograms(plot, [("before", before), ("after", result)] if before else [(title, result)])
+    Args:
+        names: The sounds' names within an output folder.
+        from_many: There is a result for each of several inputs, so the output must be a folder.
+        counts: The takes of each sound, in place of `--count`.
+        is_pack: Files that exist are skipped unless `--force` is given.
+    """
+    if args.force and args.skip_existing:
+        raise InputError("give --force or --skip-existing, not both")
+    counts = counts or [args.count] * len(names)
+    several = from_many or sum(counts) > 1
+    if _is_folder(args.output, several):
+        root = Path(args.output)
+        takes = [numbered(root / name, count) for name, count in zip(names, counts, strict=True)]
+    elif from_many:
+        raise InputError(
+            f"there is a result for each input, so the output must be a folder, not {args.output}"
+        )
+    else:
+        root = Path(args.output).parent
+        takes = [numbered(_single_output(args), counts[0])]
+
+    paths = [path for sound in takes for path in sound]
+    uses = Counter(str(path).casefold() if is_pack else str(path) for path in paths)
+    if repeated := [name for name, count in uses.items() if count > 1]:
+        raise InputError(f"several results would be written to {listing(repeated)}; give them other names")
+    plots = iter(_plot_paths(args.plot, paths, root, several))
+    targets = [[Target(path, next(plots), take) for take, path in enumerate(sound)] for sound in takes]
+
+    skips_existing = args.skip_existing or (is_pack and not args.force)
+    if skips_existing:
+        targets = [[target for target in sound if not target.audio.is_file()] for sound in targets]
+    missing = [target for sound in targets for target in sound]
+    _check_targets(missing, args, skips_existing)
+    if len(missing) < len(paths):
+        say("note", f"{len(paths) - len(missing)} of {len(paths)} results exist, and are left as they are")
+    return targets

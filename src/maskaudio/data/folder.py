@@ -8,7 +8,7 @@ from pathlib import Path
 
 from maskaudio.audio.io.read import has_audio_suffix, open_file
 from maskaudio.audio.io.source import Recording
-from maskaudio.data.metadata import caption_of, read_table
+from maskaudio.data.metadata import TextColumns, read_table
 from maskaudio.errors import InputError, warn
 from maskaudio.utils.files import read_text
 from maskaudio.utils.prompts import label_key, tidy
@@ -18,6 +18,8 @@ METADATA = ("metadata.csv", "metadata.jsonl")
 
 @dataclass(frozen=True)
 class Entry:
+    """One recording of a data set."""
+
     path: Path
     label: str  # shared by recordings of one kind; empty if nothing is known
     caption: str = ""
@@ -26,7 +28,7 @@ class Entry:
         return open_file(self.path)
 
     def stamp(self) -> str:
-        """Changes when the audio may have."""
+        """A text that changes when the audio may have."""
         status = self.path.stat()
         return f"{self.path.absolute()} {status.st_size} {status.st_mtime_ns}"
 
@@ -66,7 +68,7 @@ class _Walk:
                 yield path
 
     def _leads_away(self, folder: Path) -> bool:
-        """Into the run, or round a loop of links."""
+        """Whether a folder leads into the run, or round a loop of links."""
         real = folder.resolve()
         return real == self.without or any(real == parent.resolve() for parent in folder.parents)
 
@@ -97,6 +99,7 @@ class _Walk:
 
 
 def label_from_path(path: Path, folder: Path) -> str:
+    """The name of a file's subfolder, or else its own without a closing number."""
     name = re.sub(r"[\W_]*\d+$", "", path.stem) if path.parent == folder else path.parent.name
     return label_key(name or path.stem)
 
@@ -111,11 +114,14 @@ def listed_file(table: Path, line: int, name: str) -> Path:
 
 
 def read_metadata(path: Path) -> list[Entry]:
-    entries = []
-    for line, row in read_table(path):
-        file, caption = listed_file(path, line, row.get("file_name", "")), caption_of(row)
-        label = label_key(row.get("label", "") or caption) or label_from_path(file, path.parent)
-        entries.append(Entry(file, label, caption))
-    if not entries:
+    """The recordings that a table lists, with its labels and captions."""
+    rows = read_table(path)
+    if not rows:
         raise InputError(f"{path} lists no recordings")
+    files = [listed_file(path, line, row.get("file_name", "")) for line, row in rows]
+    columns = TextColumns.choose([row for _, row in rows], path)
+    entries = []
+    for file, (_, row) in zip(files, rows, strict=True):
+        label, caption = columns.texts(row)
+        entries.append(Entry(file, label or label_from_path(file, path.parent), caption))
     return entries

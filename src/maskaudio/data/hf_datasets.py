@@ -12,10 +12,9 @@ from tqdm.auto import tqdm
 from maskaudio.audio.io.inputs import open_audio
 from maskaudio.audio.io.source import Recording
 from maskaudio.data.folder import Entry
-from maskaudio.data.metadata import as_text, caption_of, column_key
+from maskaudio.data.metadata import TextColumns, as_text, column_key
 from maskaudio.errors import InputError, import_extra
 from maskaudio.utils.files import atomic_file, read_text
-from maskaudio.utils.prompts import label_key
 
 _FILES_PER_FOLDER = 1000
 
@@ -37,7 +36,7 @@ class RowEntry(Entry):
 
 
 def load_dataset(name: str, split: str, streaming: bool) -> Any:
-    """`name` is a Hub id or a folder, and may end in `:configuration`."""
+    """Load a split. `name` is a Hub id or a folder, and may end in `:configuration`."""
     path, _, configuration = (name, "", "") if Path(name).exists() else name.partition(":")
     try:
         load = import_extra("datasets", "train").load_dataset
@@ -47,7 +46,7 @@ def load_dataset(name: str, split: str, streaming: bool) -> Any:
 
 
 def dataset_entries(dataset: Any, store: Path, skipped: list[str]) -> list[Entry]:
-    """A streaming dataset is read once, into `store`, since an exact resume needs random access."""
+    """A dataset's rows. A stream is read once, into `store`, since an exact resume needs random access."""
     datasets = import_extra("datasets", "train")
     if isinstance(dataset, Mapping):
         raise InputError(f"choose one of the dataset's splits: {', '.join(dataset)}")
@@ -63,13 +62,22 @@ def dataset_entries(dataset: Any, store: Path, skipped: list[str]) -> list[Entry
     dataset = dataset.with_format(None)
     if isinstance(dataset, datasets.IterableDataset):
         return _stored(dataset, column, store, skipped)
-    audio, others = dataset.select_columns(column), dataset.remove_columns(column)
-    texts = [_texts(row, features) for row in others] if others.column_names else [("", "")] * len(audio)
+    audio = dataset.select_columns(column)
+    others = dataset.remove_columns(column)
+    texts = _texts([_cells(row, features) for row in others] if others.column_names else [{}] * len(audio))
     return [RowEntry(Path(f"row {index}"), *pair, audio, index) for index, pair in enumerate(texts)]
 
 
-def _texts(row: dict[str, Any], features: dict[str, Any]) -> tuple[str, str]:
-    """A row's label and caption. Class numbers become their names."""
+def _texts(rows: list[dict[str, str]]) -> list[tuple[str, str]]:
+    """Each row's label and caption."""
+    if not any(rows):
+        return [("", "")] * len(rows)
+    columns = TextColumns.choose(rows, "the dataset")
+    return [columns.texts(row) for row in rows]
+
+
+def _cells(row: Mapping[str, object], features: Mapping[str, object]) -> dict[str, str]:
+    """A row's cells as text. Class numbers become their names."""
     cells = {}
     for name, value in row.items():
         feature = features.get(name)
@@ -77,12 +85,10 @@ def _texts(row: dict[str, Any], features: dict[str, Any]) -> tuple[str, str]:
             value = [names[i] for i in (value if isinstance(value, list) else [value]) if i not in (None, -1)]
         if isinstance(value, str | int | list):
             cells[column_key(name)] = as_text(value)
-    caption = caption_of(cells)
-    label = cells.get("label") or cells.get("labels") or cells.get("category") or caption
-    return label_key(label), caption
+    return cells
 
 
-def _store_audio(value: Any, path: Path) -> None:
+def _store_audio(value: object, path: Path) -> None:
     """Keep the audio as it is encoded. Files are recognised by their content, so they need no suffix."""
     source = value.get("path") if isinstance(value, Mapping) and value.get("array") is None else value
     if isinstance(value, Mapping) and value.get("bytes") is not None:
@@ -99,20 +105,32 @@ def _store_audio(value: Any, path: Path) -> None:
         soundfile.write(path, recording.read(0, recording.length).T, recording.rate, "FLOAT", format="WAV")
 
 
+def _store_rows(stream: Any, column: str, store: Path) -> list[tuple[str, str, str, str | None]]:
+    """Copy a stream's audio. Returns each row's file, label, caption and fault."""
+    names = []
+    cells = []
+    problems: list[str | None] = []
+    for index, row in enumerate(tqdm(stream, "reading the stream", unit="row", leave=False)):
+        if column not in row:
+            raise InputError(f"the dataset has no audio column; it has {', '.join(row)}")
+        names.append(f"{index // _FILES_PER_FOLDER}/row-{index}")
+        (store / names[-1]).parent.mkdir(exist_ok=True)
+        try:
+            _store_audio(row.pop(column), store / names[-1])
+            problems.append(None)
+        except InputError as error:
+            problems.append(f"row {index}: {error}")
+        cells.append(_cells(row, stream.features or {}))
+    return [
+        (name, *texts, problem) for name, texts, problem in zip(names, _texts(cells), problems, strict=True)
+    ]
+
+
 def _stored(stream: Any, column: str, store: Path, skipped: list[str]) -> list[Entry]:
     listing = store / "rows.jsonl"  # written last, so it marks a whole copy
     if not listing.exists():
         with atomic_file(listing) as scratch, scratch.open("w") as lines:
-            for index, row in enumerate(tqdm(stream, "reading the stream", unit="row", leave=False)):
-                if column not in row:
-                    raise InputError(f"the dataset has no audio column; it has {', '.join(row)}")
-                name, problem = f"{index // _FILES_PER_FOLDER}/row-{index}", None
-                (store / name).parent.mkdir(exist_ok=True)
-                try:
-                    _store_audio(row.pop(column), store / name)
-                except InputError as error:
-                    problem = f"row {index}: {error}"
-                print(json.dumps([name, *_texts(row, stream.features or {}), problem]), file=lines)
+            lines.writelines(json.dumps(row) + "\n" for row in _store_rows(stream, column, store))
     rows = [json.loads(line) for line in read_text(listing).splitlines()]
     skipped += [problem for *_, problem in rows if problem]
     return [Entry(store / name, label, caption) for name, label, caption, problem in rows if not problem]

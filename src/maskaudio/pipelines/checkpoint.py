@@ -2,13 +2,14 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import torch
 from diffusers import DDPMScheduler
+from huggingface_hub import CommitInfo
 from huggingface_hub.errors import StrictDataclassError
 from safetensors import SafetensorError
 from transformers.utils.logging import set_tqdm_hook
@@ -16,6 +17,7 @@ from transformers.utils.logging import set_tqdm_hook
 from maskaudio.errors import InputError
 from maskaudio.models.base import MODELS
 from maskaudio.pipelines import hub
+from maskaudio.pipelines.weights_check import check_config
 from maskaudio.runtime import lora
 from maskaudio.runtime.state_dict import Weights, fold_weight_norm
 from maskaudio.schedulers import LangevinScheduler, MaskGITScheduler
@@ -39,7 +41,7 @@ _SCHEDULERS = {kind.__name__: kind for kind in (MaskGITScheduler, LangevinSchedu
 
 @contextmanager
 def _without_progress_bars() -> Iterator[None]:
-    """transformers would draw a bar for each component, however small."""
+    """Hide the bar that transformers would draw for each component, however small."""
     previous = set_tqdm_hook(lambda factory, args, kwargs: factory(*args, **kwargs | {"disable": True}))
     try:
         yield
@@ -49,7 +51,8 @@ def _without_progress_bars() -> Iterator[None]:
 
 def locate(name_or_path: PathLike, **hub_options: Any) -> Path:
     """The folder of a local checkpoint, a bundled starter or a Hub repository, in that order."""
-    path, name = Path(name_or_path).expanduser(), str(name_or_path)
+    path = Path(name_or_path).expanduser()
+    name = str(name_or_path)
     bundled = bundled_names()
     if (path / INDEX).is_file():
         return path
@@ -68,7 +71,7 @@ def bundled_names() -> list[str]:
     return sorted(index.parent.name for index in STARTERS.glob(f"*/{INDEX}"))
 
 
-def upload(folder: Path, repo_id: str, **options: Any) -> Any:
+def upload(folder: Path, repo_id: str, **options: Any) -> CommitInfo:
     components = [name for name, value in read_index(folder).items() if isinstance(value, list)]
     return hub.upload(folder, [*components, ADAPTER_FOLDER], repo_id, **options)
 
@@ -81,8 +84,8 @@ def read_index(folder: Path) -> dict[str, Any]:
     return index
 
 
-def write_index(folder: Path, class_name: str, components: dict[str, Any]) -> None:
-    index: dict[str, Any] = {"_class_name": class_name, "_format_version": FORMAT_VERSION}
+def write_index(folder: Path, class_name: str, components: Mapping[str, object]) -> None:
+    index: dict[str, object] = {"_class_name": class_name, "_format_version": FORMAT_VERSION}
     for name, component in components.items():
         index[name] = [None, None] if component is None else [LIBRARY, type(component).__name__]
     write_text(folder / INDEX, json.dumps(index, indent=2) + "\n")
@@ -109,7 +112,7 @@ def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.flo
     try:
         if class_name in _SCHEDULERS:
             return _SCHEDULERS[class_name].from_pretrained(folder)
-        read_json(folder / "config.json")  # transformers would fall back on the default config
+        check_config(folder, MODELS[class_name])
         model, report = MODELS[class_name].from_pretrained(
             folder, dtype=dtype, use_safetensors=True, output_loading_info=True
         )
@@ -117,6 +120,9 @@ def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.flo
         raise InputError(f"cannot load {folder}: {str(error).splitlines()[0]}") from error
     if report["missing_keys"]:
         raise InputError(f"{folder} lacks weights, among them {min(report['missing_keys'])}")
+    if report["unexpected_keys"]:
+        unused = min(report["unexpected_keys"])
+        raise InputError(f"{folder / 'config.json'} does not match its weights: it has no place for {unused}")
     # Views of the file are unaligned, which changes how sums round. A large model keeps them, to load in
     # half the memory.
     for tensor in [*model.parameters(), *model.buffers()] if model.num_parameters() < _LARGE else []:

@@ -1,7 +1,7 @@
 """What a pipeline returns: finished audio, or a stream of it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,19 +9,34 @@ import numpy as np
 import torch
 from diffusers.utils import BaseOutput
 
+from maskaudio.audio.delivery.deliver import SoundInfo, check_deliverable, deliver
+from maskaudio.audio.delivery.settings import Delivery
 from maskaudio.audio.io.source import Recording
-from maskaudio.audio.io.write import write_audio
+from maskaudio.audio.metadata.provenance import Provenance
 from maskaudio.errors import InputError
 from maskaudio.utils.files import PathLike, numbered
 
 
 class AudioStream:
-    """An iterator of float32 [channels, samples] blocks, each made when it is asked for."""
+    """An iterator of float32 [channels, samples] blocks, each made when it is asked for.
 
-    def __init__(self, blocks: Iterator[np.ndarray], like: Recording, length: int | None = None) -> None:
+    Attributes:
+        sampling_rate: In Hz.
+        shape: The channels and samples of all the blocks together.
+    """
+
+    def __init__(
+        self,
+        blocks: Iterator[np.ndarray],
+        like: Recording,
+        length: int | None = None,
+        *,
+        provenance: Provenance | None = None,
+        loop: bool = False,
+    ) -> None:
         self.sampling_rate = like.rate
         self.shape = (like.channels, like.length if length is None else length)
-        self._subtype = like.subtype
+        self._info = SoundInfo(like.subtype, like.origin, provenance, loop)
         self._blocks = blocks
         self._begun = False
 
@@ -32,11 +47,16 @@ class AudioStream:
         self._begun = True
         return next(self._blocks).astype(np.float32)
 
-    def save(self, path: PathLike) -> None:
-        """Write the stream without holding it in memory, and without rounding it to float32."""
+    def save(self, path: PathLike, delivery: Delivery | None = None) -> None:
+        """Write the stream without holding it in memory, and without rounding it to float32.
+
+        Args:
+            delivery: The rate, level, edges and encoding to give it.
+        """
         if self._begun:
             raise InputError("this stream has already been read from, so it cannot be saved whole")
-        write_audio(Path(path), self._exact_blocks(), self.sampling_rate, self.shape, self._subtype)
+        blocks = self._exact_blocks()
+        deliver(Path(path), blocks, self.sampling_rate, self.shape, self._info, delivery or Delivery())
 
     def _exact_blocks(self) -> Iterator[np.ndarray]:
         self._begun = True
@@ -51,7 +71,8 @@ class AudioStream:
 
 @dataclass
 class AudioOutput(BaseOutput):
-    """
+    """The sounds that a pipeline has made.
+
     Attributes:
         audios: float32 [batch, channels, samples]. A list of [channels, samples] if the shapes differ.
         sampling_rate: In Hz. A list if the rates differ.
@@ -60,24 +81,29 @@ class AudioOutput(BaseOutput):
     audios: Any
     sampling_rate: Any
 
-    def save(self, path: PathLike) -> list[Path]:
-        """Write in the format that the suffix names, at the input's bit depth, and return the paths.
+    def save(self, path: PathLike, delivery: Delivery | None = None) -> list[Path]:
+        """Write in the format that the suffix names, and return the paths.
 
+        An edit keeps its input's bit depth and metadata.
         Several sounds get numbers: `dog-1.wav`, `dog-2.wav`.
+
+        Args:
+            delivery: The rate, level, edges and encoding to give each.
         """
         paths = numbered(Path(path), len(self.audios))
         rates = np.broadcast_to(self.sampling_rate, len(paths))
-        subtypes = getattr(self, "_subtypes", ["PCM_16"] * len(paths))
-        for target, audio, rate, subtype in zip(paths, self.audios, rates, subtypes, strict=False):
+        infos = getattr(self, "_infos", [SoundInfo()] * len(paths))
+        for target, audio, rate, info in zip(paths, self.audios, rates, infos, strict=False):
             samples = torch.as_tensor(audio).numpy(force=True)
             if samples.dtype.kind != "f":
                 raise InputError("these are codes, not audio; call the pipeline with output_type='np'")
-            write_audio(target, [samples], int(rate), (len(samples), samples.shape[1]), subtype)
+            shape = (len(samples), samples.shape[1])
+            deliver(target, [samples], int(rate), shape, info, delivery or Delivery())
         return paths
 
 
 def collect(
-    streams: Sequence[AudioStream], output_type: str, kind: type[AudioOutput] = AudioOutput, **extra: Any
+    streams: Sequence[AudioStream], output_type: str, kind: type[AudioOutput] = AudioOutput, **extra: object
 ) -> AudioOutput:
     """Run streams to their ends, straight into the arrays that are returned, unless streams are wanted."""
     if output_type == "stream":
@@ -89,11 +115,21 @@ def collect(
         audios = [np.empty(stream.shape, np.float32) for stream in streams]
     for stream, samples in zip(streams, audios, strict=True):
         stream._fill(samples)
-    if output_type == "pt":
-        audios = (
-            [torch.from_numpy(x) for x in audios] if isinstance(audios, list) else torch.from_numpy(audios)
-        )
+    if output_type == "pt" and isinstance(audios, list):
+        audios = [torch.from_numpy(samples) for samples in audios]
+    elif output_type == "pt":
+        audios = torch.from_numpy(audios)
     rates = [stream.sampling_rate for stream in streams]
     output = kind(audios, rates[0] if len(set(rates)) == 1 else rates, **extra)
-    output._subtypes = [stream._subtype for stream in streams]
+    output._infos = [stream._info for stream in streams]
     return output
+
+
+def describe(stream: AudioStream, provenance: Provenance, loop: bool = False) -> None:
+    """Tell a generated stream how it was made."""
+    stream._info = replace(stream._info, provenance=provenance, loop=loop)
+
+
+def check_savable(stream: AudioStream, path: Path, delivery: Delivery) -> None:
+    """Refuse now, without making any of the stream, what `save` would refuse."""
+    check_deliverable(path, stream.sampling_rate, stream.shape, stream._info, delivery)

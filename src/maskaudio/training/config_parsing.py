@@ -8,30 +8,80 @@ from typing import Any, TypeVar
 
 import yaml
 
-from maskaudio.errors import InputError, check_choice, warn
-from maskaudio.utils.files import read_text
+from maskaudio.errors import InputError, check_choice
+from maskaudio.utils.files import MAX_NESTING, read_text
 
 Settings = TypeVar("Settings")
+_MAX_VALUES = 1_000_000
+_TYPE_NAMES: dict[object, str] = {
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    bool: "true or false",
+    list: "a list",
+}
 
 
 class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode) and key.value in seen:  # YAML would take the last in silence
-                warn(f"line {key.start_mark.line + 1} of the recipe sets {key.value} again, and wins")
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
+    """A loader that refuses a repeated key, and nesting or aliases that would exhaust the machine."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        self._sizes: dict[int, tuple[int, int]] = {}  # each finished node's values and height, by its id
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        line = self.peek_event().start_mark.line + 1
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise InputError(f"line {line} is nested more than {MAX_NESTING} deep")
+        is_alias = self.check_event(yaml.AliasEvent)
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if is_alias and id(node) not in self._sizes:
+            raise InputError(f"line {line} has an alias inside the value that it names")
+        if not is_alias and node is not None:
+            self._measure(node, line)
+        return node
+
+    def _measure(self, node: yaml.Node, line: int) -> None:
+        children = []
+        if isinstance(node, yaml.MappingNode):
+            _check_keys(node)
+            children = [child for pair in node.value for child in pair]
+        elif isinstance(node, yaml.SequenceNode):
+            children = node.value
+        values = 1 + sum(self._sizes[id(child)][0] for child in children)
+        height = 1 + max((self._sizes[id(child)][1] for child in children), default=0)
+        if values > _MAX_VALUES:
+            raise InputError(f"line {line} expands to more than {_MAX_VALUES:,} values")
+        if height > MAX_NESTING:
+            raise InputError(f"line {line} is nested more than {MAX_NESTING} deep")
+        self._sizes[id(node)] = (values, height)
 
 
-def read_yaml(path: Path) -> Any:
+def _check_keys(mapping: yaml.MappingNode) -> None:
+    """Refuse a repeated key, of which YAML would take the last in silence."""
+    lines: dict[str, int] = {}
+    for key, _ in mapping.value:
+        if isinstance(key, yaml.ScalarNode):
+            line = key.start_mark.line + 1
+            if key.value in lines:
+                raise InputError(f"line {line} sets {key.value} again, after line {lines[key.value]}")
+            lines[key.value] = line
+
+
+def read_yaml(path: Path) -> object:
+    text = read_text(path)
     try:
-        return yaml.load(read_text(path), _Loader)
-    except yaml.YAMLError as error:
+        return yaml.load(text, _Loader)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from error
 
 
-def parse(kind: type[Settings], content: Any, where: str) -> Settings:
+def parse(kind: type[Settings], content: object, where: str) -> Settings:
     """Build a dataclass from YAML's values. A misspelt key or a wrong type is an error."""
     if not isinstance(content, dict):
         raise InputError(f"{where} must be a mapping of settings")
@@ -48,8 +98,10 @@ def parse(kind: type[Settings], content: Any, where: str) -> Settings:
         raise InputError(f"{where}: {error}") from error
 
 
-def _convert(hint: Any, value: Any, where: str) -> Any:
-    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+def _convert(hint: object, value: object, where: str) -> object:
+    """`value` as the type `hint`."""
+    origin = typing.get_origin(hint)
+    arguments = typing.get_args(hint)
     if origin is types.UnionType:
         return None if value is None else _convert(arguments[0], value, where)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
@@ -58,12 +110,13 @@ def _convert(hint: Any, value: Any, where: str) -> Any:
         return [_convert(arguments[0], item, f"{where} {i}") for i, item in enumerate(value, start=1)]
     if origin is dict and isinstance(value, dict):
         return {str(key): _convert(arguments[1], item, f"{where}: {key}") for key, item in value.items()}
-    if hint is float and type(value) in (int, str):  # YAML 1.1 reads 1e-3 as text
+    if (
+        hint is float and isinstance(value, int | str) and not isinstance(value, bool)
+    ):  # YAML 1.1 reads 1e-3 as text
         try:
             return float(value)
-        except ValueError:
+        except (OverflowError, ValueError):
             pass
     if hint is Any or type(value) is hint:
         return value
-    wanted = {int: "a whole number", float: "a number", str: "text", bool: "true or false", list: "a list"}
-    raise InputError(f"{where} must be {wanted.get(origin or hint, 'a mapping')}, not {value!r}")
+    raise InputError(f"{where} must be {_TYPE_NAMES.get(origin or hint, 'a mapping')}, not {value!r}")

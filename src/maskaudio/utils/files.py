@@ -6,6 +6,7 @@ import os
 import secrets
 import shutil
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from maskaudio.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
+MAX_NESTING = 32  # of lists and mappings, in JSON and YAML
 _STALE_SECONDS = 600
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -104,17 +106,53 @@ def write_text(path: Path, text: object) -> None:
         scratch.write_text(str(text), encoding="utf-8", errors="backslashreplace")
 
 
-def read_json(path: Path) -> dict[str, Any]:
+def _nests_too_deep(value: object) -> bool:
+    level = [value]
+    for _ in range(MAX_NESTING):
+        containers = [
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        ]
+        level = [child for children in containers for child in children]
+    return bool(level)
+
+
+def parse_json(text: str, path: Path, first_line: int = 1) -> object:
+    """JSON that starts on `first_line` of a file. A repeated key or endless nesting is refused."""
+    where = f"{path}, line {first_line}" if "\n" not in text.strip() else str(path)
+
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1:
+                raise InputError(f"{where} sets {key!r} twice")
+        return dict(pairs)
+
+    too_deep = InputError(f"{where} is nested more than {MAX_NESTING} deep")
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from error
+        line = first_line + error.lineno - 1
+        raise InputError(f"{path}, line {line}: not valid JSON ({error.msg})") from error
+    except RecursionError:
+        raise too_deep from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{where} holds a number with too many digits") from error
+    if _nests_too_deep(content):
+        raise too_deep
+    return content
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    content = parse_json(read_text(path), path)
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold a JSON object")
     return content
 
 
-def check_format_version(found: Any, supported: int, what: object) -> None:
+def check_format_version(found: object, supported: int, what: object) -> None:
     if not isinstance(found, int) or found > supported:
         raise InputError(
             f"{what} has format version {found!r}, but the newest known is {supported}; upgrade maskaudio"

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from maskaudio.errors import InputError
 from maskaudio.utils.files import read_text
@@ -11,16 +11,16 @@ from maskaudio.utils.limits import MAX_PROMPT_CHARACTERS
 
 
 def tidy(text: str) -> str:
-    """One spelling for accents, single spaces, and no zero-width ones."""
+    """Text with one spelling for accents, single spaces, and no zero-width ones."""
     return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
 
 
 def label_key(label: str) -> str:
-    """`Dog_Bark` and `dog bark` are one label."""
+    """A label's canonical form, in which `Dog_Bark` and `dog bark` are one."""
     return tidy(label.replace("_", " ")).lower()
 
 
-def check_prompt(text: Any, name: str = "prompt") -> None:
+def check_prompt(text: object, name: str = "prompt") -> None:
     if not isinstance(text, str):
         raise InputError(f"{name} must be text or a list of texts, not {type(text).__name__}")
     if len(text) > MAX_PROMPT_CHARACTERS:
@@ -46,11 +46,12 @@ def read_prompts(path: Path) -> list[str]:
 
 
 def file_stem(text: str) -> str:
-    """Only letters and digits reach a file's name."""
+    """A file's name for some text, of only its letters and digits."""
     return "-".join(re.findall(r"[^\W_]+", text))[:50].strip("-") or "sound"
 
 
-def index_of(kind: str, name: Any, known: Any) -> int:
+def index_of(kind: str, name: object, known: Sequence[str]) -> int:
+    """The place of a label among those that a model knows."""
     if label_key(str(name)) not in known:
         raise InputError(f"this model has no {kind} {name!r}; it knows: {', '.join(known)}")
     return list(known).index(label_key(str(name)))

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
@@ -14,26 +14,30 @@ from maskaudio.audio.io.source import ArrayRecording, Recording
 from maskaudio.errors import InputError, check_count
 from maskaudio.utils import limits
 
+if TYPE_CHECKING:
+    from torch import Tensor
 
-def open_audio(audio: Any, sampling_rate: int | None = None) -> list[Recording]:
+
+def open_audio(audio: object, sampling_rate: int | None = None) -> list[Recording]:
     """Open a path, an array, a tensor, a `datasets` audio value, or a list or 3-D batch of those."""
-    is_list = isinstance(audio, list | tuple)
-    if is_list and len(audio) and isinstance(audio[0], numbers.Real):
+    if (isinstance(audio, np.ndarray) or _is_tensor(audio)) and audio.ndim == 3:
+        audio = list(audio)
+    if not isinstance(audio, list | tuple):
+        return [_open_one(audio, sampling_rate)]
+    if not audio:
+        raise InputError("audio is an empty list")
+    if isinstance(audio[0], numbers.Real):
         return [_from_array(audio, sampling_rate)]
-    if is_list or getattr(audio, "ndim", 0) == 3:
-        if not len(audio):
-            raise InputError("audio is an empty list")
-        return [_open_one(item, sampling_rate) for item in audio]
-    return [_open_one(audio, sampling_rate)]
+    return [_open_one(item, sampling_rate) for item in audio]
 
 
-def _is_tensor(value: object) -> bool:
-    """A caller who has a tensor has imported torch, so there is no need to import it here."""
+def _is_tensor(value: object) -> "TypeGuard[Tensor]":
+    """Whether `value` is a tensor. A caller who has one has imported torch, so this need not."""
     torch = sys.modules.get("torch")
     return torch is not None and isinstance(value, torch.Tensor)
 
 
-def _open_one(audio: Any, rate: int | None) -> Recording:
+def _open_one(audio: object, rate: int | None) -> Recording:
     if isinstance(audio, Recording):
         return audio
     if isinstance(audio, str | os.PathLike):
@@ -55,15 +59,15 @@ def _open_one(audio: Any, rate: int | None) -> Recording:
     )
 
 
-def _from_array(array: Any, rate: int | None) -> Recording:
-    """The shorter axis holds the channels. If both could, it is the first."""
+def _from_array(array: object, rate: int | None) -> Recording:
+    """An array as a recording. The shorter axis holds the channels. If both could, it is the first."""
     if rate is None:
         raise InputError("an audio array needs sampling_rate=")
     if _is_tensor(array):
         import torch
 
         array = (array.float() if array.dtype == torch.bfloat16 else array).numpy(force=True)
-    samples = np.atleast_2d(array)
+    samples = np.atleast_2d(np.asarray(array))
     if samples.ndim > 2:
         raise InputError(f"an audio array is [samples] or [channels, samples], not {list(samples.shape)}")
     if len(samples) > max(limits.MAX_CHANNELS, samples.shape[1]):

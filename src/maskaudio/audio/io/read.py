@@ -2,153 +2,154 @@
 
 import io
 import os
-import re
-import shutil
-import subprocess
+import stat
 import tempfile
 import weakref
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
-import numpy as np
 import soundfile
 
-from maskaudio.audio.io.integrity import log_shows_truncation, stream_is_truncated, with_open_length
-from maskaudio.audio.io.source import BLOCK, Recording
-from maskaudio.audio.io.write import FORMATS
-from maskaudio.errors import InputError
+from maskaudio.audio.containers import flac
+from maskaudio.audio.containers.byte_range import ByteRange
+from maskaudio.audio.containers.contents import Contents
+from maskaudio.audio.containers.detect import parse_container
+from maskaudio.audio.io import ffmpeg
+from maskaudio.audio.io.decode import EXACT_SUBTYPE, decode
+from maskaudio.audio.io.formats import FORMATS
+from maskaudio.audio.io.origin import Origin
+from maskaudio.audio.io.source import Recording
+from maskaudio.audio.metadata.carry import Metadata
+from maskaudio.errors import InputError, warn
 from maskaudio.utils import limits
 
-FFMPEG_SUFFIXES = {".m4a", ".mp4", ".aac", ".wma", ".webm", ".mka", ".amr", ".ac3"}
-_CONTAINERS = "mov,aac,asf,matroska,amr,ac3,wav,ogg,mp3,flac,aiff"  # none of which names other files
-_UNKNOWN_LENGTH = 2**62
+_READ_ONLY_SUFFIXES = {
+    *(".aifc", ".amb", ".au", ".bw64", ".bwf", ".caf", ".mp2", ".snd", ".sph", ".voc"),
+    *(".aac", ".ac3", ".amr", ".ape", ".dts", ".eac3", ".m4a", ".m4b", ".m4r", ".mka", ".mpc", ".spx"),
+    *(".tak", ".tta", ".weba", ".wma", ".wv"),
+    *(".3gp", ".asf", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts"),
+    *(".mxf", ".ogv", ".webm", ".wmv"),
+}
+_MAX_PIPE_BYTES = 8 * limits.MAX_SAMPLES + 2**28  # the most samples as doubles, with metadata
 
 
-class _SoundFile(soundfile.SoundFile):
-    def seekable(self) -> bool:
-        """soundfile seeks after every read of a seekable file, and in an MP3 each seek is a glitch."""
-        return False
+def _recording(contents: Contents, name: str, path: Path | None, max_seconds: float | None) -> Recording:
+    """Decode a parsed file, and say what was unusual about it."""
+    recording = decode(contents, name, max_seconds)
+    notes = [*contents.repairs, *contents.unread]
+    if len(contents.parts) > 1:
+        notes.insert(0, f"is {len(contents.parts)} files joined end to end")
+    if notes:
+        warn(f"{name} {'; it '.join(dict.fromkeys(notes))}; {recording.seconds:.6g} s of audio were read")
+    metadata = None
+    if contents.scheme is not None:
+        # Positions in an Opus file count at 48 kHz, whatever rate it is decoded at.
+        rate = 48_000 if recording.subtype == "OPUS" else recording.rate
+        metadata = Metadata(contents.scheme, tuple(contents.blocks), rate, round(recording.seconds * rate))
+    recording.origin = Origin(
+        path=path and path.absolute(),
+        subtype=recording.subtype if EXACT_SUBTYPE.fullmatch(recording.subtype) else None,
+        speakers=contents.parts[0].speakers,
+        bit_rate=contents.bit_rate,
+        metadata=metadata,
+        lost=tuple(contents.lost),
+        unread=tuple(contents.unread),
+    )
+    return recording
 
 
-class FileRecording(Recording):
-    """An open file. Lossy formats do not seek exactly, so they are decoded once to a temporary file."""
+def _unreadable(name: str, suffix: str, file: ByteRange) -> InputError:
+    if file.read(0, 4) == b"fLaC" and flac.bit_depth(file) == 32:
+        return InputError(f"{name} is 32-bit FLAC, which needs ffmpeg 6 or later installed")
+    if ffmpeg.is_installed():
+        return InputError(f"{name} is not a readable audio file: neither libsndfile nor ffmpeg can decode it")
+    if suffix.lower() in FORMATS:
+        return InputError(f"{name} is not a readable audio file: it is damaged, or not what its name says")
+    return InputError(f"{name} is not WAV, FLAC, Ogg, Opus, MP3 or AIFF; other formats need ffmpeg installed")
 
-    def __init__(self, stream: IO[bytes], name: str) -> None:
-        weakref.finalize(self, stream.close)
-        if reopened := with_open_length(stream):
-            weakref.finalize(self, reopened.close)
-        # Checked first, since the MP3 decoder would print a complaint of its own.
-        file = None if stream_is_truncated(stream) else _SoundFile(reopened or stream)
-        if file is None or log_shows_truncation(file.extra_info):
-            raise InputError(f"{name} is truncated: it ends before it says it should")
-        has_length = not reopened and file.frames < _UNKNOWN_LENGTH
-        super().__init__(name, file.samplerate, file.channels, file.frames if has_length else 1, file.subtype)
-        self._file = file
-        self._decoded: IO[bytes] | None = None
-        self.check_limits()
-        if not has_length or not re.fullmatch(r"PCM_.*|FLOAT|DOUBLE|[UA]LAW", file.subtype):
-            self._decode()
-        elif file.format == "FLAC" or file.subtype in ("FLOAT", "DOUBLE"):
-            for block in self.blocks():
-                self.check_finite(block)
 
-    def _decode(self) -> None:
-        self._decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
-        weakref.finalize(self, self._decoded.close)
-        self.length = 0
-        while len(block := self._file.read(BLOCK, dtype="float32", always_2d=True)):
-            self.length += len(block)
-            self.check_limits()
-            self.check_finite(block)
-            self._decoded.write(block.tobytes())
-        self.check_limits()
+@contextmanager
+def _copy_of_pipe(pipe: IO[bytes], name: str) -> Iterator[Path]:
+    """A pipe can be read only once, and decoders seek."""
+    with tempfile.TemporaryDirectory(prefix="maskaudio-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "piped")
+        with path.open("wb") as copy:
+            while block := pipe.read(2**20):
+                copy.write(block)
+                if copy.tell() > _MAX_PIPE_BYTES:
+                    raise InputError(f"{name} is a pipe that holds more than the limit of 2^30 samples")
+        yield path
 
-    def _read(self, start: int, stop: int) -> np.ndarray:
-        if self._decoded is not None:
-            self._decoded.seek(4 * self.channels * start)
-            data = self._decoded.read(4 * self.channels * (stop - start))
-            return np.frombuffer(data, np.float32).reshape(-1, self.channels).T
+
+def _open(path: Path, name: str, max_seconds: float | None = None) -> Recording:
+    """Open a file. One with a `max_seconds` of its own is a stranger's."""
+    if path.is_dir():
+        raise InputError(f"{name} is a folder, not an audio file")
+    with ExitStack() as files:
         try:
-            self._file.seek(start)
-            samples = self._file.read(stop - start, dtype="float64", always_2d=True)
-        except soundfile.LibsndfileError as error:
-            raise InputError(f"{self.name} is truncated or damaged near {start / self.rate:.1f} s") from error
-        if len(samples) < stop - start:
-            raise InputError(f"{self.name} is truncated at {(start + len(samples)) / self.rate:.1f} s")
-        return samples.T
+            stream = files.enter_context(path.open("rb"))
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {error.strerror}") from error
+        mode = os.fstat(stream.fileno()).st_mode
+        if stat.S_ISFIFO(mode):
+            return _keeping_open(_open(files.enter_context(_copy_of_pipe(stream, name)), name), files)
+        if not stat.S_ISREG(mode):
+            raise InputError(f"{name} is a device, not an audio file")
+        file = ByteRange.of(stream)
+        if not file:
+            raise InputError(f"{name} is empty: it holds no samples")
+        try:
+            return _keeping_open(_recording(parse_container(file), name, path, max_seconds), files)
+        except soundfile.LibsndfileError:
+            scratch = files.enter_context(tempfile.TemporaryFile())
+        seconds = max_seconds or limits.MAX_INPUT_SECONDS
+        contents = ffmpeg.is_installed() and ffmpeg.transcode(path, scratch, seconds, max_seconds is None)
+        if not contents:
+            raise _unreadable(name, path.suffix, file)
+        return _keeping_open(_recording(contents, name, path, max_seconds), files)
 
 
-def _decode_with_ffmpeg(path: Path, seconds: float, *input_options: str) -> Recording:
-    if path.suffix.lower() in FORMATS and not shutil.which("ffmpeg"):
-        raise InputError(f"{path} is not a readable audio file: it is damaged, or not what its name says")
-    if not shutil.which("ffmpeg"):
-        raise InputError(
-            f"{path} is not WAV, FLAC, Ogg, Opus, MP3 or AIFF; other formats need ffmpeg installed"
-        )
-    decoded = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
-    command = ["ffmpeg", "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file", *input_options]
-    command += ["-i", f"file:{path.resolve()}", "-vn", "-t", str(seconds + 60)]
-    command += ["-c:a", "pcm_f32be", "-f", "au", "pipe:1"]
-    if subprocess.run(command, stdout=decoded, stderr=subprocess.DEVNULL, check=False).returncode:
-        decoded.close()
-        raise InputError(f"{path} is not a readable audio file: neither libsndfile nor ffmpeg can decode it")
-    decoded.seek(0)
-    return FileRecording(decoded, str(path))
+def _keeping_open(recording: Recording, files: ExitStack) -> Recording:
+    """Hand `files` over to the recording, which closes them when it goes."""
+    weakref.finalize(recording, files.pop_all().close)
+    return recording
 
 
 def open_file(path: Path) -> Recording:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder, not an audio file")
-    try:
-        stream = path.open("rb")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if os.fstat(stream.fileno()).st_size == 0:
-        stream.close()
-        raise InputError(f"{path} is empty: it holds no samples")
-    try:
-        return FileRecording(stream, str(path))
-    except soundfile.LibsndfileError:
-        return _decode_with_ffmpeg(path, limits.MAX_INPUT_SECONDS)
+    """Open a file or a pipe. Its format is told by its content."""
+    return _open(path, str(path))
 
 
 def open_upload(path: Path, max_seconds: float) -> Recording:
     """Open a stranger's file. It may not be a playlist of other files, and messages give only its name."""
-    try:
-        try:
-            seconds, recording = soundfile.info(path).duration, None
-        except soundfile.LibsndfileError:
-            seconds, recording = 0, _decode_with_ffmpeg(path, max_seconds, "-format_whitelist", _CONTAINERS)
-        if seconds <= max_seconds or seconds > 2**32:  # the second is a header with no length
-            recording = recording or open_file(path)
-    except InputError as error:
-        raise InputError(str(error).replace(str(path), path.name)) from error
-    if recording is None or recording.seconds > max_seconds:
-        raise InputError(f"{path.name} lasts longer than the limit here, {max_seconds:g} seconds")
-    recording.name = path.name
-    return recording
+    return _open(path, path.name, max_seconds)
 
 
 def open_bytes(data: bytes, name: str) -> Recording:
     try:
-        return FileRecording(io.BytesIO(data), name)
+        return _recording(parse_container(ByteRange.of(io.BytesIO(data))), name, None, None)
     except soundfile.LibsndfileError as error:
         raise InputError(f"{name} is not readable audio: {error.error_string}") from error
 
 
 def has_audio_suffix(path: Path) -> bool:
-    return path.suffix.lower() in FORMATS or path.suffix.lower() in FFMPEG_SUFFIXES
+    return path.suffix.lower() in FORMATS or path.suffix.lower() in _READ_ONLY_SUFFIXES
+
+
+def find_files(folder: Path) -> list[Path]:
+    """Every file below `folder`, in a fixed order, without hidden files and folders."""
+    return [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file() and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ]
 
 
 def find_audio_files(folder: Path) -> list[Path]:
-    """Every audio file below `folder`, in a fixed order, without hidden files and folders."""
-    paths = [
-        path
-        for path in sorted(folder.rglob("*"))
-        if has_audio_suffix(path)
-        and path.is_file()
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
-    ]
+    """Those of `find_files` whose suffix is one of an audio or video format."""
+    paths = list(filter(has_audio_suffix, find_files(folder)))
     if not paths:
         raise InputError(f"{folder} holds no audio files")
     return paths

@@ -18,7 +18,10 @@ def key_ranges(low: int, high: int, step: int) -> Zones:
 
 
 def sample_paths(path: Path, zones: Zones) -> list[Path]:
-    """SFZ has no quoting, so the folder's name keeps only plain characters, and a checksum if it lost any."""
+    """The file of each zone's sample, in a folder beside the instrument.
+
+    SFZ has no quoting, so the folder's name keeps only plain characters, and a checksum if it lost any.
+    """
     if path.suffix.lower() != ".sfz":
         raise InputError(f"cannot write {path}: an instrument's suffix must be .sfz")
     stem = re.sub(r"[^A-Za-z0-9_-]", "_", path.stem)

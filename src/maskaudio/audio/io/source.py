@@ -1,12 +1,15 @@
 """Audio that is read a stretch at a time, wherever it is stored."""
 
 import math
+import tempfile
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
 
 from maskaudio.audio.dsp.resample import fit_length, resample
+from maskaudio.audio.io.origin import Origin
 from maskaudio.errors import InputError
 from maskaudio.utils import limits
 
@@ -14,14 +17,17 @@ BLOCK = 2**16
 
 
 class Recording(ABC):
-    """Samples come as float64 [channels, samples], which holds every stored format exactly."""
+    """A source of audio. Samples come as float64 [channels, samples], which holds every format exactly."""
 
-    def __init__(self, name: str, rate: int, channels: int, length: int, subtype: str) -> None:
+    def __init__(
+        self, name: str, rate: int, channels: int, length: int, subtype: str, origin: Origin | None = None
+    ) -> None:
         self.name = name
         self.rate = rate
         self.channels = channels
         self.length = length
         self.subtype = subtype  # libsndfile's name for the sample format
+        self.origin = origin or Origin()
 
     @property
     def seconds(self) -> float:
@@ -33,7 +39,8 @@ class Recording(ABC):
     def read(self, start: int, stop: int) -> np.ndarray:
         """Return a copy of a stretch. What lies outside the recording is silence."""
         samples = np.zeros((self.channels, stop - start))
-        first, last = max(start, 0), min(stop, self.length)
+        first = max(start, 0)
+        last = min(stop, self.length)
         if first < last:
             samples[:, first - start : last - start] = self._read(first, last)
         return samples
@@ -68,9 +75,8 @@ class ArrayRecording(Recording):
         if samples.dtype.kind != "f" and samples.dtype.name not in subtypes:
             raise InputError(f"{name} has type {samples.dtype}; pass floats, uint8, int8, int16 or int32")
         channels, length = samples.shape
-        super().__init__(
-            name, rate, channels, length * bool(channels), subtypes.get(samples.dtype.name, "FLOAT")
-        )
+        subtype = subtypes.get(samples.dtype.name, "FLOAT")
+        super().__init__(name, rate, channels, length if channels else 0, subtype)
         self._samples = samples
 
     def _read(self, start: int, stop: int) -> np.ndarray:
@@ -80,20 +86,44 @@ class ArrayRecording(Recording):
         return samples / 2.0 ** (8 * samples.itemsize - 1) - (samples.dtype.kind == "u")
 
 
+class SpooledRecording(Recording):
+    """Audio that arrives in order, kept in a temporary file so that any stretch can be read again."""
+
+    def __init__(self, name: str, rate: int, channels: int, subtype: str) -> None:
+        super().__init__(name, rate, channels, 0, subtype)
+        self._dtype = np.dtype(np.float64 if subtype in ("PCM_32", "DOUBLE") else np.float32)
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the recording)
+        weakref.finalize(self, self._file.close)
+
+    def append(self, block: np.ndarray) -> None:
+        """Add [channels, samples]."""
+        self._file.seek(self._dtype.itemsize * self.channels * self.length)
+        self._file.write(block.T.astype(self._dtype).tobytes())
+        self.length += block.shape[1]
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        frame_bytes = self._dtype.itemsize * self.channels
+        self._file.seek(frame_bytes * start)
+        data = self._file.read(frame_bytes * (stop - start))
+        return np.frombuffer(data, self._dtype).reshape(-1, self.channels).T
+
+
 class ResampledRecording(Recording):
     """Another recording at a new rate. Stretches that are read apart join exactly."""
 
     def __init__(self, source: Recording, rate: int) -> None:
         length = max(1, round(source.length * rate / source.rate))
-        super().__init__(source.name, rate, source.channels, length, source.subtype)
+        super().__init__(source.name, rate, source.channels, length, source.subtype, source.origin)
         self._source = source
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         # Start on an instant that both rates sample, far enough out for the filter to settle.
         ticks = math.gcd(self.rate, self._source.rate)
-        old, new = self._source.rate // ticks, self.rate // ticks
+        old = self._source.rate // ticks
+        new = self.rate // ticks
         margin = math.ceil(ticks / 10)
-        first, last = start // new - margin, stop // new + 1 + margin
+        first = start // new - margin
+        last = stop // new + 1 + margin
         samples = resample(self._source.read(first * old, last * old), self._source.rate, self.rate, "VHQ")
         return fit_length(samples[:, start - first * new :], stop - start)
 
@@ -107,8 +137,9 @@ class TimelineSource(Recording):
     """Recordings of one format at given offsets, with silence between them."""
 
     def __init__(self, parts: dict[int, Recording], length: int) -> None:
-        first = next(iter(parts.values()))
-        super().__init__(first.name, first.rate, first.channels, length, first.subtype)
+        offset, first = next(iter(parts.items()))
+        origin = first.origin.starting_at(-offset, first.rate)
+        super().__init__(first.name, first.rate, first.channels, length, first.subtype, origin)
         self._parts = parts
 
     def _read(self, start: int, stop: int) -> np.ndarray:

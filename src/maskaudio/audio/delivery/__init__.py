@@ -1,0 +1,1 @@
+"""Finishing a sound for use: its rate, level, edges and format."""

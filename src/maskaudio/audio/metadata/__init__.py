@@ -1,0 +1,1 @@
+"""Metadata: kept as stored within one scheme, and translated through `Fields` between schemes."""

@@ -1,0 +1,71 @@
+"""What the commands print."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from maskaudio.cli.arg_types import Span
+from maskaudio.errors import warn
+
+if TYPE_CHECKING:
+    from maskaudio.audio.io.source import Recording
+    from maskaudio.pipelines.base import AudioPipeline
+
+_LISTED = 20
+
+
+def _printable(message: object) -> str:
+    """Users' text with its control characters spelled out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
+
+
+def say(kind: str, message: object) -> None:
+    """Print one line on standard error."""
+    print(f"maskaudio: {kind}: {_printable(message)}", file=sys.stderr)
+
+
+def show(line: str) -> None:
+    """Print one line on standard output, whatever its encoding."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(_printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def listing(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(names[:_LISTED]) + more
+
+
+def _in_words(span: Span) -> str:
+    start, end = span
+    return f"from {start or 0:.10g} s to " + ("the end" if end is None else f"{end:.10g} s")
+
+
+def explain_spans(spans: Sequence[Span], quiet: bool) -> None:
+    """Say how each `--span` was understood."""
+    for span in spans:
+        if span.looks_like_clock_time:
+            warn(
+                f"--span {span.text} looks like one clock time, but means {_in_words(span)}; "
+                "write clock times as in 0:41.5-0:42, and seconds as in 10s:12s to silence this"
+            )
+    if spans and not quiet:
+        say("note", f"editing {', and '.join(map(_in_words, spans))}")
+
+
+def announce(
+    path: Path,
+    seed: int,
+    pipeline: "AudioPipeline",
+    plot: Path | None = None,
+    before: "Recording | None" = None,
+    title: str = "",
+) -> None:
+    """Name a finished file, and draw its spectrogram if `plot` is given."""
+    show(f"{path} (seed {seed}, {pipeline.precision} on {pipeline.device.type})")
+    if plot is not None:
+        from maskaudio.audio.analysis.plot import plot_spectrograms
+        from maskaudio.audio.io.read import open_file
+
+        result = open_file(path)
+        plot_spectrograms(plot, [("before", before), ("after", result)] if before else [(title, result)])

@@ -1,0 +1,148 @@
+"""The sounds that `generate` is asked for: one prompt, a list of them, or a table that describes a pack."""
+
+import re
+from argparse import ArgumentTypeError, Namespace
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import TypeVar
+
+from maskaudio.audio.io.formats import FORMATS
+from maskaudio.cli import arg_types
+from maskaudio.cli.outputs import name_for_prompt, suffix_of
+from maskaudio.data.metadata import MissingHeaderError, read_table
+from maskaudio.errors import InputError, check_number, warn
+from maskaudio.utils.limits import MAX_GENERATED_SECONDS
+from maskaudio.utils.prompts import check_prompt, file_stem, read_prompts, tidy
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".jsonl")
+_COLUMNS = {  # with their other names
+    "prompt": (),
+    "name": ("file_name", "file"),
+    "duration": ("length", "seconds"),
+    "count": ("takes", "variations"),
+    "loop": ("looping",),
+    "seed": (),
+}
+_YES = ("yes", "y", "true", "1", "x", "loop")
+_NO = ("no", "n", "false", "0", "-")
+_NOT_IN_NAMES = re.compile(r'[\x00-\x1f\x7f<>:"|?*]')
+_DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # on Windows
+_MAX_NAME_BYTES = 200
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Sound:
+    """One sound to generate, in `count` takes."""
+
+    prompt: str | None
+    name: Path  # within the output folder
+    duration: float | None
+    count: int
+    loop: bool
+    seed: int | None = None  # of the first take, if its row gives one
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in (*_YES, *_NO):
+        raise InputError(f"{text!r} is not yes or no")
+    return text.lower() in _YES
+
+
+def _duration(text: str) -> float:
+    seconds = check_number("it", arg_types.seconds(text), 0, MAX_GENERATED_SECONDS)
+    if not seconds:
+        raise InputError("a sound of 0 s holds no samples")
+    return seconds
+
+
+def _whole(text: str) -> str:
+    """Without the zeros that a spreadsheet puts after a whole number."""
+    return re.sub(r"[.,]0{1,2}$", "", text)
+
+
+def _file_name(text: str, suffix: str) -> Path:
+    """A name that stays inside the output folder, and that every system can store."""
+    path = PurePosixPath(text.replace("\\", "/"))
+    if path.is_absolute() or not path.parts or any(part.startswith(".") for part in path.parts):
+        raise InputError(f"{text!r} must lie inside the output folder, and not start with a dot")
+    if _NOT_IN_NAMES.search(text) or not text.isprintable() or any(map(_DEVICE_NAME.fullmatch, path.parts)):
+        raise InputError(f'{text!r} is not a file name on every system; leave out <>:"|?*')
+    if any(len(part.encode()) > _MAX_NAME_BYTES for part in path.parts):
+        raise InputError(f"it is longer than {_MAX_NAME_BYTES} bytes")
+    return Path(path) if path.suffix.lower() in FORMATS else Path(f"{path}{suffix}")
+
+
+def _sound_of(row: dict[str, str], args: Namespace) -> Sound:
+    def cell(column: str, parse: Callable[[str], Value], default: Value) -> Value:
+        texts = (tidy(row.get(name, "")) for name in (column, *_COLUMNS[column]))
+        text = next(filter(None, texts), "")
+        try:
+            return parse(text) if text else default
+        except (ArgumentTypeError, InputError) as error:
+            raise InputError(f"{column}: {error}") from error
+
+    prompt = cell("prompt", str, "")
+    check_prompt(prompt)
+    suffix = suffix_of(args)
+    return Sound(
+        prompt,
+        name=cell("name", lambda text: _file_name(text, suffix), Path(file_stem(prompt.lower()) + suffix)),
+        duration=cell("duration", _duration, args.duration),
+        count=cell("count", lambda text: arg_types.count(_whole(text)), args.count),
+        loop=cell("loop", _yes_or_no, args.loop),
+        seed=cell("seed", lambda text: arg_types.whole_number(_whole(text)), None),
+    )
+
+
+def read_pack(path: Path, args: Namespace) -> list[Sound]:
+    """A table's rows. An empty cell takes the command's flag, and every faulty row is named."""
+    rows = read_table(path, "prompt")
+    sounds = []
+    faults = []
+    for line, row in rows:
+        try:
+            if not next(iter(row.values())).lstrip().startswith("#"):
+                sounds.append(_sound_of(row, args))
+        except InputError as error:
+            faults.append(f"line {line}: {error}")
+    if faults:
+        raise InputError(f"{path}, {'; '.join(faults)}")
+    if not sounds:
+        raise InputError(f"{path} holds no prompts")
+    known = {name for column, others in _COLUMNS.items() for name in (column, *others)}
+    if unused := sorted({name for _, row in rows for name in row if row[name].strip()} - known):
+        warn(
+            f"{path}: not using the column(s) {', '.join(map(repr, unused))}; "
+            f"it may have {', '.join(_COLUMNS)}"
+        )
+    return sounds
+
+
+def _plain_sounds(prompts: list[str] | list[None], args: Namespace) -> list[Sound]:
+    sounds = []
+    for index, prompt in enumerate(prompts):
+        name = name_for_prompt(prompt or "", index, len(prompts)) + suffix_of(args)
+        sounds.append(Sound(prompt, Path(name), args.duration, args.count, args.loop))
+    return sounds
+
+
+def list_sounds(args: Namespace) -> tuple[list[Sound], bool]:
+    """The sounds of a `generate` command, and whether they are a pack."""
+    if args.prompt is not None and args.prompts is not None:
+        raise InputError("give a prompt or --prompts, not both")
+    is_file = args.prompt is not None and args.prompt.lower().endswith((".txt", *_TABLE_SUFFIXES))
+    if args.prompts is None and not is_file:
+        if args.prompt is not None:
+            check_prompt(args.prompt)
+        return _plain_sounds([args.prompt], args), False
+    path = Path(args.prompt or args.prompts)
+    try:
+        if path.suffix.lower() in _TABLE_SUFFIXES:
+            return read_pack(path, args), True
+    except MissingHeaderError as error:
+        if is_file:
+            raise
+        warn(f"{error}, so each of its lines is read as a prompt")
+    return _plain_sounds(read_prompts(path), args), False
