@@ -32,6 +32,7 @@ nav:
       - Instrument notes: notes.md
       - Command line: cli.md
       - Audio files: audio.md
+      - Delivery: delivery.md
   - Train:
       - Fine-tuning: finetuning.md
       - Training at any scale: training.md
