@@ -13,6 +13,7 @@ import huggingface_hub
 import pytest
 import soundfile
 import torch
+from event_models import tiny_event_pipeline
 from hub_server import Hub
 from huggingface_hub import constants
 from hypothesis import settings
@@ -45,6 +46,19 @@ def starter():
     pipe = SpecMaskGITPipeline.from_pretrained("specmaskgit-v1").optimize()
     pipe.set_progress_bar_config(disable=True)
     return pipe
+
+
+@pytest.fixture(scope="session")
+def default():
+    """The default starter, shared likewise."""
+    pipe = SpecMaskGITPipeline.from_pretrained().optimize()
+    pipe.set_progress_bar_config(disable=True)
+    return pipe
+
+
+@pytest.fixture
+def tiny_events():
+    return tiny_event_pipeline()
 
 
 @pytest.fixture(scope="session")

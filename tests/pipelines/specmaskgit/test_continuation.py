@@ -14,12 +14,15 @@ from maskaudio import (
 @pytest.mark.parametrize(("rate", "added"), [(8000, 1), (11_025, 257), (48_000, 400_001)])
 def test_continuation_adds_exactly_what_was_asked(carry_on, rate, added):
     stereo = np.stack([noise(2, rate), noise(2, rate, 0.02, seed=1)])
-    result = carry_on(stereo, sampling_rate=rate, duration=added / rate, generator=seeded()).audios[0]
+    result = carry_on(
+        stereo, sampling_rate=rate, duration=added / rate, num_inference_steps=2, generator=seeded()
+    ).audios[0]
     assert result.shape == (2, 2 * rate + added)
     assert np.array_equal(cut(result, rate, 0, 1.95), cut(stereo, rate, 0, 1.95))
     assert [db(channel[-rate:]) for channel in result] == pytest.approx([-20, -34], abs=1.5)
 
 
+@pytest.mark.slow
 def test_even_an_untrained_model_holds_its_level_for_five_minutes(tiny):
     stream = SpecMaskGITContinuationPipeline.from_pipe(tiny).stream(
         noise(3, 8000, 0.01), sampling_rate=8000, duration=300, num_inference_steps=1, generator=seeded()
@@ -34,11 +37,12 @@ def test_silence_continues_as_silence_unless_prompted(carry_on):
     assert db(carry_on(silence, "rain", sampling_rate=8000, generator=seeded()).audios[..., -8000:]) > -50
 
 
-def test_a_stream_holds_no_more_arrays_for_a_long_file(tiny, tmp_path):
+@pytest.mark.parametrize("method", ["envelope", "model"])
+def test_a_stream_holds_no_more_arrays_for_a_long_file(tiny, tmp_path, method):
     pipe, peaks = SpecMaskGITBandwidthExtensionPipeline.from_pipe(tiny), []
     for seconds in (6, 40):
         soundfile.write(tmp_path / "a.wav", noise(seconds, 8000), 8000)
-        stream = pipe.stream(tmp_path / "a.wav", num_inference_steps=1)
+        stream = pipe.stream(tmp_path / "a.wav", method=method, num_inference_steps=1)
         tracemalloc.start()
         stream.save(tmp_path / "b.wav")
         peaks.append(tracemalloc.get_traced_memory()[1])

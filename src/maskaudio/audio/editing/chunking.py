@@ -22,10 +22,13 @@ class Chunk:
 def plan_chunks(
     regions: Sequence[Region], length: int, window: int, context: float, fade: int
 ) -> list[Chunk]:
-    """Cut an edit into pieces. Each sees `context` of a window before it, and a third of that after it."""
-    spans, chunks = time_spans(regions, gap=2 * fade), list[Chunk]()
-    before, after = max(round(context * window), fade), max(round(context * window / 3), fade)
-    index, done = 0, 0
+    """Cut an edit into chunks. Each sees `context` of a window before it, and a third of that after it."""
+    spans = time_spans(regions, gap=2 * fade)
+    chunks: list[Chunk] = []
+    before = max(round(context * window), fade)
+    after = max(round(context * window / 3), fade)
+    index = 0
+    done = 0
     while index < len(spans):
         span = spans[index]
         start = max(span.start, done)
@@ -33,11 +36,13 @@ def plan_chunks(
         limit = length if first + window >= length else first + window - after
         done = limit
         while index < len(spans) and spans[index].stop <= limit:
-            done, index = spans[index].stop, index + 1
+            done = spans[index].stop
+            index += 1
         if done >= span.stop:  # with room to spare, show the model both sides equally
             first = (start + done - window) // 2
         first = max(min(first, length - window), chunks[-1].window if chunks else 0)
-        chunks.append(Chunk(first, start, done, span if start > span.start or done < span.stop else None))
+        is_part = start > span.start or done < span.stop
+        chunks.append(Chunk(first, start, done, span if is_part else None))
     return chunks
 
 
@@ -47,11 +52,13 @@ class _Patched(Recording):
     def __init__(self, source: Recording) -> None:
         super().__init__(source.name, source.rate, source.channels, source.length, source.subtype)
         self._source = source
-        self.at, self.patch = 0, np.zeros((source.channels, 0))
+        self.at = 0
+        self.patch = np.zeros((source.channels, 0))
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         samples = self._source.read(start, stop)
-        first, last = max(start, self.at), min(stop, self.at + self.patch.shape[1])
+        first = max(start, self.at)
+        last = min(stop, self.at + self.patch.shape[1])
         if first < last:
             samples[:, first - start : last - start] = self.patch[:, first - self.at : last - self.at]
         return samples
@@ -60,10 +67,13 @@ class _Patched(Recording):
 def process_chunks(
     source: Recording, chunks: Sequence[Chunk], fade: int, edit: Callable[[Recording, Chunk], np.ndarray]
 ) -> Iterator[np.ndarray]:
-    """Yield the edited recording as soon as each part is final. `edit` returns a piece's whole window."""
-    current, position = _Patched(source), 0
+    """Yield the edited recording as soon as each part is final. `edit` returns a chunk's whole window."""
+    current = _Patched(source)
+    position = 0
     for chunk in chunks:
         final = max(position, chunk.start - fade)
         yield from current.blocks(position, final)
-        current.patch, current.at, position = edit(current, chunk), chunk.window, final
+        current.patch = edit(current, chunk)
+        current.at = chunk.window
+        position = final
     yield from current.blocks(position)

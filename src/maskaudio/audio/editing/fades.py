@@ -30,7 +30,8 @@ def fade_in_out(
     blocks: Iterable[np.ndarray], length: int, rate: int, fade: bool = True
 ) -> Iterator[np.ndarray]:
     """The first `length` samples of the blocks, faded in and out over a few milliseconds."""
-    position, edge = 0, min(_EDGE_SECONDS * rate, length / 4)
+    position = 0
+    edge = min(_EDGE_SECONDS * rate, length / 4)
     for block in blocks:
         index = np.arange(position, min(position + block.shape[1], length))
         position += len(index)
@@ -41,12 +42,15 @@ def fade_in_out(
 
 def _predicted(samples: np.ndarray, count: int) -> np.ndarray:
     """What follows [samples], by linear prediction. Burg's method, whose filter is always stable."""
-    forward, backward, taps = samples[1:], samples[:-1], np.ones(1)
+    forward = samples[1:]
+    backward = samples[:-1]
+    taps = np.ones(1)
     for _ in range(min(_ORDER, len(samples) // 2)):
         reflection = -2 * (forward @ backward) / (forward @ forward + backward @ backward + 1e-30)
         taps = np.append(taps, 0) + reflection * np.append(0, taps[::-1])
         forward, backward = (forward + reflection * backward)[1:], (backward + reflection * forward)[:-1]
-    order, weights = len(taps) - 1, -taps[:0:-1]
+    order = len(taps) - 1
+    weights = -taps[:0:-1]
     longer = np.append(samples, np.zeros(count))
     for index in range(len(samples), len(longer)):
         longer[index] = weights @ longer[index - order : index]
@@ -59,8 +63,10 @@ def declick_seam_lpc(before: np.ndarray, drawn: np.ndarray, rate: int) -> np.nda
     `before` must not change, so there can be no crossfade. Instead the difference between the two versions
     is carried on past the seam, and faded out.
     """
-    known, new = before.shape[1], drawn[:, before.shape[1] :].copy()
-    count, past = min(round(_JOIN_SECONDS * rate), new.shape[1]), round(_PAST_SECONDS * rate)
+    known = before.shape[1]
+    new = drawn[:, known:].copy()
+    count = min(round(_JOIN_SECONDS * rate), new.shape[1])
+    past = round(_PAST_SECONDS * rate)
     fade = np.cos(np.pi / 2 * np.arange(count) / count) ** 2
     for channel, difference in zip(new, (before - drawn[:, :known])[:, -past:], strict=True):
         channel[:count] += _predicted(difference, count) * fade

@@ -6,15 +6,18 @@ import numpy as np
 
 from maskaudio.audio.editing.splice import limit_peaks
 
-_RMS, _PEAK, _MOST_GAIN = 0.03, 0.6, 10.0
+_RMS = 0.03
+_PEAK = 0.6
+_MOST_GAIN = 10.0
 _CORNER_HZ = 400  # the ear is less keen below this, so by plain power a rumble would be lost
 
 
 def layer_gain(samples: np.ndarray, rate: int) -> float:
-    """Layers get the same mean loudness, so the events of a sparse one stand out from a steady one."""
+    """The gain that gives every layer one mean loudness, so a sparse one's events stand out."""
     hz = np.fft.rfftfreq(samples.shape[-1], 1 / rate)
     heard = np.fft.irfft(np.fft.rfft(samples) * hz / np.hypot(hz, _CORNER_HZ), samples.shape[-1])
-    rms, peak = np.sqrt(np.square(heard).mean()) + 1e-12, np.abs(samples).max() + 1e-12
+    rms = np.sqrt(np.square(heard).mean()) + 1e-12
+    peak = np.abs(samples).max() + 1e-12
     return float(min(_RMS / rms, _PEAK / peak, _MOST_GAIN))
 
 

@@ -1,14 +1,15 @@
 """The parts of a recording that an edit replaces."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from maskaudio.audio.io.source import Recording
 from maskaudio.errors import InputError, check_number, warn
+
+Bound = float | Sequence[float | None] | None
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def covered_cells(regions: Iterable[Region], bands: np.ndarray, frames: np.ndarr
     return mask
 
 
-def regions_from_bounds(recording: Recording, **bounds: Any) -> list[Region]:
+def regions_from_bounds(recording: Recording, **bounds: Bound) -> list[Region]:
     """Pair up starts, ends, lows and highs, in that order. Each is a number, a list, or None for no bound."""
     columns = {name: np.array(value, dtype=object).ravel().tolist() for name, value in bounds.items()}
     count = max(map(len, columns.values()))
@@ -85,7 +86,9 @@ def regions_from_bounds(recording: Recording, **bounds: Any) -> list[Region]:
 def _region(
     recording: Recording, start: float | None, end: float | None, low: float | None, high: float | None
 ) -> Region:
-    start, low, nyquist = start or 0.0, low or 0.0, recording.rate / 2
+    start = start or 0.0
+    low = low or 0.0
+    nyquist = recording.rate / 2
     span = f"the span from {start:g} s to " + ("the end" if end is None else f"{end:g} s")
     if end is not None and end < start:
         raise InputError(f"{span} is reversed: it ends before it starts")

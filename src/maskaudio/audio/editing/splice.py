@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from maskaudio.audio.editing.fades import crossfade, rise
 from maskaudio.audio.editing.regions import Region, covered
 
 FADE_SECONDS = 0.02  # crossfades lie outside their region, so that none of the damage is mixed back in
@@ -18,15 +19,12 @@ def filtered(samples: np.ndarray, rate: int, response: Callable[[np.ndarray], np
     return np.fft.irfft(spectrum, size)[..., :length]
 
 
-def _rise(position: np.ndarray) -> np.ndarray:
-    return np.sin(np.pi / 2 * np.clip(position, 0, 1)) ** 2
-
-
 def band_pass(samples: np.ndarray, rate: int, band: tuple[float, float]) -> np.ndarray:
+    """Keep a band, with raised-cosine slopes outside it."""
     low, high = band
     if band == (0, np.inf):
         return samples
-    return filtered(samples, rate, lambda hz: _rise(1 + np.minimum(hz - low, high - hz) / EDGE_HZ))
+    return filtered(samples, rate, lambda hz: rise(1 + np.minimum(hz - low, high - hz) / EDGE_HZ))
 
 
 def gate(regions: Sequence[Region], length: int, fade: int) -> np.ndarray:
@@ -35,7 +33,7 @@ def gate(regions: Sequence[Region], length: int, fade: int) -> np.ndarray:
     for region in regions:
         index = np.arange(max(region.start - fade, 0), min(region.stop + fade, length))
         outside = np.maximum(region.start - index, index + 1 - region.stop)
-        weights[index] = np.maximum(weights[index], _rise(1 - outside / (fade + 1)))
+        weights[index] = np.maximum(weights[index], rise(1 - outside / (fade + 1)))
     return weights
 
 
@@ -60,27 +58,20 @@ def splice(
 ) -> np.ndarray:
     """Replace the regions with the same parts of `fill`."""
     length = samples.shape[1]
-    ceiling = max(1.0, np.abs(samples[:, ~covered([r for r in regions if r.is_span], length)]).max(initial=0))
+    intact = ~covered([region for region in regions if region.is_span], length)
+    ceiling = max(1.0, np.abs(samples[:, intact]).max(initial=0))
     for band, group in _by_band(regions).items():
-        old, new, weights = (
-            band_pass(samples, rate, band),
-            band_pass(fill, rate, band),
-            gate(group, length, fade),
-        )
-        # The level holds through the fade whether the two are in phase (1) or unrelated (0).
-        fading = (weights > 0) & (weights < 1)
-        a, b = old[:, fading].ravel(), new[:, fading].ravel()
-        likeness = np.clip(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-30), 0, 1)
-        mixed = ((1 - weights) * old + weights * new) / np.sqrt(
-            1 - 2 * (1 - likeness) * weights * (1 - weights)
-        )
+        old = band_pass(samples, rate, band)
+        weights = gate(group, length, fade)
+        mixed = crossfade(old, band_pass(fill, rate, band), weights)
         samples = np.where(weights > 0, np.clip(samples - old + mixed, -ceiling, ceiling), samples)
     return samples
 
 
 def limit_peaks(samples: np.ndarray, rate: int, ceiling: float = 0.99) -> np.ndarray:
     """Lower the gain smoothly for some milliseconds around each peak above `ceiling`."""
-    peaks, block = np.abs(samples).max(0), rate // 200
+    peaks = np.abs(samples).max(0)
+    block = rate // 200
     if peaks.max() <= ceiling:
         return samples
     starts = np.arange(0, len(peaks), block)

@@ -15,16 +15,22 @@ _TRIM_DB = 2.0  # what it costs to lose all of the searched audio
 _SEAM_WEIGHT = 0.5  # of the level step at the seam itself
 
 
+def check_loopable(recording: Recording) -> None:
+    if recording.seconds < _SHORTEST_SECONDS:
+        raise InputError(f"{recording.name} is too short to loop: it needs {_SHORTEST_SECONDS:g} s")
+
+
 class LoopedRecording(Recording):
     """Samples [start, stop) of `source`, whose last 50 ms fade into what came just before `start`."""
 
     def __init__(self, source: Recording) -> None:
-        if source.seconds < _SHORTEST_SECONDS:
-            raise InputError(f"{source.name} is too short to loop: it needs {_SHORTEST_SECONDS:g} s")
+        check_loopable(source)
         hop = round(HOP_SECONDS * source.rate)
         fade = _FADE_FRAMES * hop
         self.start, self.stop = _loop_points(source, hop)
-        super().__init__(source.name, source.rate, source.channels, self.stop - self.start, source.subtype)
+        length = self.stop - self.start
+        origin = source.origin.starting_at(self.start, source.rate)
+        super().__init__(source.name, source.rate, source.channels, length, source.subtype, origin)
         self._source = source
         ending = source.read(self.stop - fade, self.stop)
         lead = source.read(self.start - fade, self.start)

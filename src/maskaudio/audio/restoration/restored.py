@@ -25,7 +25,9 @@ class RestoredRecording(Recording):
     """
 
     def __init__(self, source: Recording, fills: Sequence[Fill], seed: int = 0) -> None:
-        super().__init__(source.name, source.rate, source.channels, source.length, source.subtype)
+        super().__init__(
+            source.name, source.rate, source.channels, source.length, source.subtype, source.origin
+        )
         self._source = source
         self._fills = fills
         self._seed = seed
@@ -105,7 +107,7 @@ class RestoredRecording(Recording):
 
 def _fading_prediction(difference: np.ndarray, count: int) -> np.ndarray:
     """Carry the difference between a recording and its patch on past the seam, which joins them inside it."""
-    fade = 1 - rise(np.arange(count) / max(count, 1))
     if count == 0:
         return np.zeros((len(difference), 0))
+    fade = 1 - rise(np.arange(count) / count)
     return fade * np.stack([predict(channel, count, len(channel) // 3) for channel in difference])

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maskaudio.audio.delivery.deliver import SoundInfo, deliver
+from maskaudio.audio.delivery.settings import Delivery
 from maskaudio.audio.editing.regions import Region
 from maskaudio.audio.io.inputs import open_audio
 from maskaudio.audio.io.source import Recording
-from maskaudio.audio.io.write import write_audio
 from maskaudio.audio.restoration.detection import Fault, find_faults
 from maskaudio.audio.restoration.labels import Label, write_labels
 from maskaudio.audio.restoration.looping import LoopedRecording
@@ -24,22 +25,25 @@ if TYPE_CHECKING:
 class _Result:
     """An edited recording, which is worked out when it is read or saved."""
 
-    def __init__(self, edited: Recording, source: Recording) -> None:
+    def __init__(self, edited: Recording, is_loop: bool = False) -> None:
         self.sampling_rate = edited.rate
         self._edited = edited
-        self._source = source
+        self._info = SoundInfo(edited.subtype, edited.origin, loop=is_loop)
 
     @property
     def audio(self) -> np.ndarray:
         """float32 [channels, samples]."""
         return np.concatenate([block.astype(np.float32) for block in self._edited.blocks()], axis=1)
 
-    def save(self, path: PathLike) -> None:
-        """Write in the format that the suffix names, at the input's bit depth, a block at a time."""
+    def save(self, path: PathLike, delivery: Delivery | None = None) -> None:
+        """Write in the format that the suffix names, with the input's bit depth and metadata.
+
+        Args:
+            delivery: The rate, level, edges and encoding to give it.
+        """
         edited = self._edited
-        write_audio(
-            Path(path), edited.blocks(), edited.rate, (edited.channels, edited.length), edited.subtype
-        )
+        shape = (edited.channels, edited.length)
+        deliver(Path(path), edited.blocks(), edited.rate, shape, self._info, delivery or Delivery())
 
 
 class Repair(_Result):
@@ -53,7 +57,7 @@ class Repair(_Result):
         fills = [
             Fill(Region(fault.start, fault.stop), "interpolate", None, fault.channels) for fault in faults
         ]
-        super().__init__(RestoredRecording(source, fills), source)
+        super().__init__(RestoredRecording(source, fills))
         self.faults = faults
 
     def save_labels(self, path: PathLike) -> None:
@@ -72,7 +76,7 @@ class Loop(_Result):
 
     def __init__(self, source: Recording) -> None:
         looped = LoopedRecording(source)
-        super().__init__(looped, source)
+        super().__init__(looped, is_loop=True)
         self.start = looped.start
         self.stop = looped.stop
 

@@ -31,6 +31,7 @@ class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
         prompt: str | Sequence[str] | None = None,
         *,
         duration: float = 5.0,
+        match_levels: bool = True,
         sampling_rate: int | None = None,
         prompt_embeds: Embeddings | None = None,
         negative_prompt: str | Sequence[str] | None = None,
@@ -50,6 +51,7 @@ class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
         Args:
             prompt: What follows. Without one, the end of the recording is the prompt.
             duration: Seconds to add, up to an hour.
+            match_levels: Correct the gain of what the model draws. False gives the paper's raw result.
             sampling_rate: The rate of `audio`, if that is an array.
 
         `SpecMaskGITBase` describes the other arguments.
@@ -71,5 +73,6 @@ class SpecMaskGITContinuationPipeline(SpecMaskGITBase):
         edits = []
         for recording in open_audio(audio, sampling_rate):
             length = grown_length(recording, duration)
-            edits.append((TimelineSource({0: recording}, length), Edit([Region(recording.length, length)])))
+            edit = Edit([Region(recording.length, length)], match_levels=match_levels)
+            edits.append((TimelineSource({0: recording}, length), edit))
         return self._run_edits(edits, prompt, options)

@@ -1,20 +1,63 @@
 """Inpainting and variations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from maskaudio.audio.editing.regions import regions_from_bounds
+import numpy as np
+import torch
+
+from maskaudio.audio.editing.regions import Bound, Region, regions_from_bounds
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.errors import InputError, check_number
+from maskaudio.audio.io.source import Recording
+from maskaudio.audio.restoration.planning import Fill, plan_fills
+from maskaudio.audio.restoration.restored import RestoredRecording
+from maskaudio.errors import InputError, check_choice, check_number
 from maskaudio.pipelines.options import AudioInput, CallOptions, CallResult, Embeddings, StepCallback
+from maskaudio.pipelines.output import AudioStream, collect
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
-from maskaudio.pipelines.specmaskgit.editing.chunked import Edit
+from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
+from maskaudio.pipelines.specmaskgit.editing.chunked import Edit, Editor
+from maskaudio.pipelines.specmaskgit.sampler import Sampler
 from maskaudio.runtime.seeding import Generators
 
-Bound = float | Sequence[float | None] | None
+_METHODS = ("auto", "interpolate", "patch", "model")
+_VARIATION_CONTEXT = 0.2
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """One recording's work: the classical fills come first, and the model then hears them."""
+
+    source: Recording
+    fills: Sequence[Fill]
+    edit: Edit
+
+    def methods(self) -> list[tuple[float, float, str]]:
+        uses = [(fill.gap, fill.method) for fill in self.fills if fill.method != "model"]
+        uses += [(region, "model") for region in self.edit.regions]
+        rate = self.source.rate
+        return sorted((region.start / rate, region.stop / rate, method) for region, method in uses)
+
+    def blocks(self, sampler: Sampler, item: Conditioning) -> Iterator[np.ndarray]:
+        source = self.source
+        if any(fill.method != "model" for fill in self.fills):
+            seed = int(torch.randint(2**62, (), generator=item.generator))
+            source = RestoredRecording(source, self.fills, seed)
+        if not self.edit.regions:
+            return source.blocks()
+        return Editor(sampler, source, self.edit, item).blocks()
+
+
+class InpaintStream(AudioStream):
+    """An inpainted recording. `methods` holds the (start, end, method) of each region, in seconds."""
+
+    def __init__(self, plan: _Plan, sampler: Sampler, item: Conditioning) -> None:
+        super().__init__(plan.blocks(sampler, item), plan.source)
+        self.methods = plan.methods()
 
 
 class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
-    """Redraws time spans, frequency bands or rectangles of a recording, and leaves the rest as it is.
+    """Fills time spans, frequency bands or rectangles of a recording, and leaves the rest as it is.
 
     >>> repair = SpecMaskGITInpaintPipeline.from_pretrained().optimize()
     >>> repair("take.flac", mask_start_seconds=1.0, mask_end_seconds=2.0).save("fixed.flac")
@@ -30,6 +73,8 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
         mask_low_hz: Bound = None,
         mask_high_hz: Bound = None,
         strength: float | None = None,
+        method: str = "auto",
+        match_levels: bool = True,
         sampling_rate: int | None = None,
         prompt_embeds: Embeddings | None = None,
         negative_prompt: str | Sequence[str] | None = None,
@@ -46,12 +91,18 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
     ) -> CallResult:
         """Return an `AudioOutput` with each input's rate, channels and length.
 
+        Its `methods` holds, for each result, the (start, end, method) of each region, in seconds.
+
         Args:
             prompt: What to draw. Without one, the audio around each region is the prompt.
             mask_start_seconds, mask_end_seconds, mask_low_hz, mask_high_hz: The regions' bounds. Lists
                 hold one value for each region, a number serves them all, and None is the recording's edge.
             strength: The share of the regions to redraw, 1 by default. Below 1, the rest of what they
                 hold guides the result. With no region, this makes a variation of the whole recording.
+            method: "interpolate" predicts a span from its two sides, "patch" copies the passages that fit
+                it best, and "model" draws it. "auto" chooses for each span. Only the model takes a prompt,
+                a band or a strength.
+            match_levels: Correct the gain of what the model draws. False gives the paper's raw result.
             sampling_rate: The rate of `audio`, if that is an array.
 
         `SpecMaskGITBase` describes the other arguments.
@@ -80,11 +131,43 @@ class SpecMaskGITInpaintPipeline(SpecMaskGITBase):
         if not has_region and strength is None:
             raise InputError("nothing to redraw: give a span, a band, or a strength for a variation")
         strength = 1.0 if strength is None else check_number("strength", strength, 0, 1)
-        edits = []
+        check_choice("method", method, _METHODS)
+        has_prompt = any(
+            x is not None for x in (prompt, prompt_embeds, negative_prompt, negative_prompt_embeds)
+        )
+        is_variation = not has_region or strength < 1
+        if has_prompt or is_variation:
+            _check_is_model(method, "a prompt" if has_prompt else "a strength")
+            method = "model"
+
+        sampler = self._sampler(options)
+        plans = []
         for recording in open_audio(audio, sampling_rate):
             regions = regions_from_bounds(recording, **bounds)
-            is_repair = has_region and strength == 1
-            edits.append(
-                (recording, Edit(regions) if is_repair else Edit(regions if strength else [], strength, 0.2))
-            )
-        return self._run_edits(edits, prompt, options)
+            if is_variation:
+                edit = Edit(
+                    regions if strength else [], strength, _VARIATION_CONTEXT, match_levels=match_levels
+                )
+                plans.append(_Plan(recording, [], edit))
+            else:
+                plans.append(_plan_repair(recording, regions, method, match_levels))
+        streams = [InpaintStream(plan, sampler, item) for plan, item in self._items(sampler, prompt, plans)]
+        output = collect(streams, options.output_type)
+        output.methods = [stream.methods for stream in streams]
+        return self._return(sampler, output)
+
+
+def _check_is_model(method: str, request: str) -> None:
+    if method not in ("auto", "model"):
+        raise InputError(f"the method {method} cannot take {request}; use auto or model")
+
+
+def _plan_repair(recording: Recording, regions: Sequence[Region], method: str, match_levels: bool) -> _Plan:
+    if method == "model":
+        return _Plan(recording, [], Edit(regions, match_levels=match_levels))
+    bands = [region for region in regions if not region.is_span]
+    if bands:
+        _check_is_model(method, "a band")
+    fills = plan_fills(recording, [region for region in regions if region.is_span], method)
+    drawn = [fill.gap for fill in fills if fill.method == "model"]
+    return _Plan(recording, fills, Edit([*drawn, *bands], match_levels=match_levels))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from maskaudio.pipelines.specmaskgit.editing.hole_filling import interpolate
 from maskaudio.pipelines.specmaskgit.editing.level_matching import (
-    interpolate,
     lift_notches,
     smooth_generated_bands,
 )

@@ -1,11 +1,11 @@
 """Redrawing regions of a recording, a window at a time. Every edit and long clip comes through here."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
+from tqdm.auto import tqdm
 
 from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.audio.editing.chunking import Chunk, plan_chunks, process_chunks
@@ -14,28 +14,37 @@ from maskaudio.audio.editing.splice import FADE_SECONDS, gate, limit_peaks, spli
 from maskaudio.audio.io.source import Recording
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.editing.high_band import with_high_band
-from maskaudio.pipelines.specmaskgit.editing.level_matching import match_loudness
+from maskaudio.pipelines.specmaskgit.editing.level_matching import LevelMatcher
 from maskaudio.pipelines.specmaskgit.editing.mel_inpainter import MelInpainter
 from maskaudio.pipelines.specmaskgit.editing.upmix import StereoImage
 from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow, window_length
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 
 _NEARBY_SECONDS = 1.0  # a repair with no prompt matches this much on each side, and nothing further off
+_RETRIES = 2
 _MARGIN_FRAMES = 24  # beyond a vocoder's reach, a crossfade and the ringing of a band's filter
 
 
 @dataclass(frozen=True)
 class Edit:
+    """What the model is to redraw in a recording, and how."""
+
     regions: Sequence[Region]
     strength: float | None = None  # if set, the model hears the regions and redraws this share of them
     context: float = 0.35  # the share of a window that is kept for what comes before
     keep_other_bands: bool = True  # or else the model's own rendering replaces them too
     fade_seconds: float = FADE_SECONDS
+    match_levels: bool = True
 
 
 class Editor:
+    """Carries out one edit of one recording."""
+
     def __init__(self, sampler: Sampler, source: Recording, edit: Edit, item: Conditioning) -> None:
-        self.sampler, self.source, self.edit, self.item = sampler, source, edit, item
+        self.sampler = sampler
+        self.source = source
+        self.edit = edit
+        self.item = item
         self.window = window_length(sampler.frames, sampler.mel, source.rate)
         self.fade = round(edit.fade_seconds * source.rate)
         self.masked_regions = edit.regions if edit.strength is None else []
@@ -61,7 +70,8 @@ class Editor:
 
     def _surroundings(self, chunk: Chunk) -> MaskedWindow:
         """The original audio that a piece must match. Not earlier fills, or their errors would add up."""
-        span, masked_regions = chunk.parent_span, self.masked_regions
+        span = chunk.parent_span
+        masked_regions = self.masked_regions
         if span is None and self.item.embed is None:
             reach = round(_NEARBY_SECONDS * self.source.rate)
             masked_regions = [
@@ -77,7 +87,7 @@ class Editor:
         sides = (self._masked_window(self.source, start, masked_regions) for start in starts)
         return next((side for side in sides if side.known.any()), local)
 
-    def _edit_chunk(self, current: Recording, chunk: Chunk, bar: Any) -> np.ndarray:
+    def _edit_chunk(self, current: Recording, chunk: Chunk, bar: tqdm) -> np.ndarray:
         regions = within(self.edit.regions, chunk.start, chunk.stop, origin=chunk.window)
         context = self._surroundings(chunk)
         if context.is_silent and context.present.any() and self.item.embed is None:
@@ -88,50 +98,100 @@ class Editor:
         # A span may go on past this piece, and its damage must not reach the crossfade.
         ahead = within(self.masked_regions, chunk.start, current.length, origin=chunk.window)
         samples[:, covered([region for region in ahead if region.is_span], self.window)] = 0
-        regions = regions if self.edit.keep_other_bands else time_spans(regions)
+        if not self.edit.keep_other_bands:
+            regions = time_spans(regions)
         return splice(samples, fill + context.offset, current.rate, regions, self.fade)
 
     def _vocode(self, log_mel: torch.Tensor, known: np.ndarray, regions: Sequence[Region]) -> np.ndarray:
         """Render the stretch that holds the regions. The rest of the window stays as it is `known`."""
-        hop, scale = self.sampler.mel.hop_length, self.sampler.frames / self.window
+        hop = self.sampler.mel.hop_length
+        scale = self.sampler.frames / self.window
         first = max(0, int(scale * min(region.start for region in regions)) - _MARGIN_FRAMES)
         last = int(scale * max(region.stop for region in regions)) + _MARGIN_FRAMES
-        samples, stretch = np.nan_to_num(known).astype(float), slice(first * hop, last * hop)
+        samples = np.nan_to_num(known).astype(float)
+        stretch = slice(first * hop, last * hop)
         given = torch.from_numpy(known[stretch])
         samples[stretch] = self.sampler.vocode(log_mel[:, first:last], self.item, given).numpy()
         return samples
 
-    def _fill(self, current: Recording, chunk: Chunk, context: MaskedWindow, bar: Any) -> np.ndarray:
+    def _reference(self, chunk: Chunk, window: MaskedWindow, context: MaskedWindow) -> MaskedWindow:
+        """`context`, or if that is silent, the beginning of the span that is being drawn."""
+        span = chunk.parent_span
+        if not context.is_silent or span is None or chunk.start == span.start or window.is_silent:
+            return context
+        if self._beginning is None or self._beginning[0] != span:
+            self._beginning = span, window
+        return self._beginning[1]
+
+    def _conditioning(self, context: MaskedWindow) -> Conditioning:
+        """Without a prompt, the surrounding audio is the prompt."""
+        if self.item.embed is not None or self.sampler.conditioner is None or context.is_silent:
+            return self.item
+        embed = self.sampler.prompts.encode_samples(context.samples[:, context.present], context.rate)
+        return replace(self.item, embed=embed)
+
+    def _draw_mel(
+        self,
+        inpainter: MelInpainter,
+        window: MaskedWindow,
+        matcher: LevelMatcher | None,
+        chunk: Chunk,
+        afresh: bool,
+        bar: tqdm,
+    ) -> torch.Tensor:
+        """The window's natural-log mel."""
+        keep_known = self.edit.keep_other_bands
+        magnitudes = inpainter.draw(bar, keep_known=keep_known, afresh=afresh)
+        if matcher is not None:
+            new = ~inpainter.known
+            is_long = chunk.parent_span is not None and bool(new.all(0).mean() > 0.5)
+            for _ in range(_RETRIES):
+                if is_long and matcher.has_faded(magnitudes):  # silent codes would draw more silence
+                    magnitudes = inpainter.draw(bar, keep_known=keep_known, afresh=True)
+            magnitudes = matcher.match_mel(
+                magnitudes,
+                inpainter.smooth,
+                window.known,
+                new,
+                is_long=is_long,
+                has_prompt=self.item.embed is not None,
+                is_variation=self.edit.strength is not None,
+            )
+        return torch.from_numpy(magnitudes).clamp_min(1e-12).log()
+
+    def _render(
+        self, log_mel: torch.Tensor, window: MaskedWindow, mono: np.ndarray, pending: Sequence[Region]
+    ) -> np.ndarray:
+        """The mel as samples at the recording's rate, in phase with those of `mono` that are final."""
+        known = window.at_model_rate(mono)
+        unsettled = covered([*pending, *window.masked_regions], self.window)
+        known[unsettled[np.linspace(0, self.window - 1, len(known)).astype(int)]] = np.nan
+        samples = self._vocode(log_mel, known, pending)
+        return fit_length(resample(samples, self.sampler.mel.sampling_rate, window.rate), self.window)
+
+    def _fill(self, current: Recording, chunk: Chunk, context: MaskedWindow, bar: tqdm) -> np.ndarray:
         """The whole window [channels, samples] as the model would have it."""
-        masked_window = self._masked_window(
-            current, chunk.window, within(self.masked_regions, chunk.start, current.length)
-        )
+        hidden = within(self.masked_regions, chunk.start, current.length)
+        window = self._masked_window(current, chunk.window, hidden)
         pending = within(self.edit.regions, chunk.start, chunk.window + self.window, origin=chunk.window)
-        if (
-            context.is_silent
-            and chunk.parent_span
-            and chunk.start > chunk.parent_span.start
-            and not masked_window.is_silent
-        ):
-            # With nothing in the original to match, the span's own beginning holds the level.
-            if self._beginning is None or self._beginning[0] != chunk.parent_span:
-                self._beginning = chunk.parent_span, masked_window
-            context = self._beginning[1]
-        inpainter = MelInpainter(self.sampler, masked_window, context, self.item, bar)
+        context = self._reference(chunk, window, context)
+        gain = 1.0 if context.is_silent else min(context.gain, window.gain)
+        matcher = None
+        if self.edit.match_levels and not context.is_silent:
+            matcher = LevelMatcher(context, gain)
+
+        inpainter = MelInpainter(self.sampler, window, gain, self._conditioning(context))
         if self.edit.strength is not None:
             inpainter.mask_random_spans(pending, self.edit.strength, self.rng)
-        log_mel = inpainter.run(keep_known=self.edit.keep_other_bands, is_long=chunk.parent_span is not None)
+        # Silent codes would outvote a prompt.
+        afresh = self.item.embed is not None and context.is_silent and window.is_silent
+        log_mel = self._draw_mel(inpainter, window, matcher, chunk, afresh, bar)
 
-        # The vocoder joins the phase of the samples that are final.
-        image, rate = StereoImage(context), self.sampler.mel.sampling_rate
-        joined = masked_window.at_model_rate(inpainter.gain * image.to_mono(masked_window.samples))
-        unsettled = covered([*pending, *masked_window.masked_regions], self.window)
-        joined[unsettled[np.linspace(0, self.window - 1, len(joined)).astype(int)]] = np.nan
-        mono = self._vocode(log_mel, joined, pending)
-        mono = fit_length(resample(mono, rate, current.rate), self.window) / inpainter.gain
-        if not context.is_silent:
-            heard = gate([r for r in pending if r.is_span], self.window, self.fade) > 0  # crossfades too
-            mono = match_loudness(mono, heard, context)
-            if any(region.high_hz > context.mel.fmax for region in pending):
-                mono = with_high_band(mono, context, self.rng)
+        image = StereoImage(context)
+        mono = self._render(log_mel, window, gain * image.to_mono(window.samples), pending) / gain
+        if matcher is not None:
+            spans = [region for region in pending if region.is_span]
+            mono = matcher.match_loudness(mono, gate(spans, self.window, self.fade) > 0)
+        if not context.is_silent and any(region.high_hz > context.mel.fmax for region in pending):
+            mono = with_high_band(mono, context, self.rng)
         return limit_peaks(image.spread(mono, self.rng), current.rate, max(0.99, context.peak))

@@ -18,7 +18,9 @@ def with_high_band(fill: np.ndarray, context: MaskedWindow, rng: np.random.Gener
     """
     top = context.mel.fmax
     hz, spectra, known = context.spectra
-    high, guide, measured = hz > top, (hz > _GUIDE * top) & (hz <= top), known.any(1)
+    high = hz > top
+    guide = (hz > _GUIDE * top) & (hz <= top)
+    measured = known.any(1)
     if not high.any() or not measured.any():
         return fill
     power = np.square(np.abs(spectra)).mean(0) * known + 1e-30

@@ -23,7 +23,8 @@ class StereoImage:
     def _measure(self, context: MaskedWindow) -> tuple[list[float], list[np.ndarray]]:
         """Cholesky factors, by which the strongest source takes the fill as it is."""
         hz, spectra, known = context.spectra
-        centers, factors = [], []
+        centers = []
+        factors = []
         edges = np.unique(np.geomspace(2, len(hz), _BANDS).astype(int))
         for bins in np.split(np.arange(len(hz)), edges[:-1]):
             sources = self._axes.T @ spectra[:, bins][:, known[bins]]
@@ -45,7 +46,8 @@ class StereoImage:
 
     def _responses(self, hz: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """[sources, hz]. All-pass filters with random delays make the copies that the factors mix."""
-        factors, knots = np.stack(self._factors), np.arange(0, hz[-1] + 100, 100)
+        factors = np.stack(self._factors)
+        knots = np.arange(0, hz[-1] + 100, 100)
         responses = np.zeros((factors.shape[1], len(hz)), complex)
         for copy in range(len(responses)):
             delays = np.interp(hz, knots, rng.uniform(-_MAX_DELAY, _MAX_DELAY, len(knots))) * (copy > 0)

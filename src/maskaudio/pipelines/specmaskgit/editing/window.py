@@ -24,8 +24,9 @@ def window_length(frames: int, mel: MelSettings, rate: int) -> int:
 
 
 class MaskedWindow:
-    """The hidden regions are removed from the samples before anything is measured, so they cannot leak.
+    """One window of a recording, with its masked regions hidden.
 
+    They are removed from the samples before anything is measured, so they cannot leak.
     What lies beyond the recording's end counts as hidden too, rather than as silence.
     """
 
@@ -37,7 +38,9 @@ class MaskedWindow:
         mel: MelSettings,
         masked_regions: Sequence[Region],
     ) -> None:
-        self.rate, self.mel, self.frames = recording.rate, mel, frames
+        self.rate = recording.rate
+        self.mel = mel
+        self.frames = frames
         self.length = window_length(frames, mel, self.rate)
         outside = [Region(start, 0), Region(recording.length, start + self.length)]
         self.masked_regions = within([*masked_regions, *outside], start, start + self.length, origin=start)
@@ -58,7 +61,8 @@ class MaskedWindow:
 
     def cells(self, regions: Sequence[Region]) -> np.ndarray:
         """bool [mels, frames]: the mel cells that `regions` reach."""
-        edges, starts = self.mel.band_edges(), np.arange(self.frames) * self.mel.hop_length - self.mel.padding
+        edges = self.mel.band_edges()
+        starts = np.arange(self.frames) * self.mel.hop_length - self.mel.padding
         times = np.stack([starts, starts + self.mel.n_fft]) * self.rate / self.mel.sampling_rate
         return covered_cells(_with_slopes(regions), np.stack([edges[:-2], edges[2:]]), times)
 
@@ -76,9 +80,12 @@ class MaskedWindow:
     def spectra(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """At the recording's rate: Hz [bins], spectra [channels, bins, frames] and known [bins, frames]."""
         size = frame_size(self.rate)
-        spectra, hz = kaiser_stft(self.samples, size), np.fft.rfftfreq(size, 1 / self.rate)
-        starts, reach = np.arange(spectra.shape[-1]) * (size // 2), 3 * hz[1]
-        bins, times = np.stack([hz - reach, hz + reach]), np.stack([starts, starts + size])
+        spectra = kaiser_stft(self.samples, size)
+        hz = np.fft.rfftfreq(size, 1 / self.rate)
+        starts = np.arange(spectra.shape[-1]) * (size // 2)
+        reach = 3 * hz[1]
+        bins = np.stack([hz - reach, hz + reach])
+        times = np.stack([starts, starts + size])
         return hz, spectra, ~covered_cells(_with_slopes(self.masked_regions), bins, times)
 
 

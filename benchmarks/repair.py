@@ -1,0 +1,355 @@
+"""Repair and bandwidth extension beside their baselines, for the tables of docs/editing.md.
+
+SOUNDS holds 48 kHz clips and a metadata.csv with file_name, label, seconds and bandwidth_hz. ESC10 has a
+folder for each class. PESQ and the distance need: pip install pesq; pip install --no-deps sead==0.2.1
+
+python benchmarks/repair.py music speech clicks speed bandwidth ablation variations --sounds SOUNDS/test
+python benchmarks/repair.py long-gaps --esc10 ESC10/test
+"""
+
+import argparse
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
+from functools import cache, partial
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import repair_baselines as baselines
+import soundfile
+import soxr
+import torch
+from scipy import signal
+
+import maskaudio
+from maskaudio.pipelines.specmaskgit.editing import level_matching
+
+RATE = 48_000
+TONAL = ("piano", "bowed string", "wind instrument", "guitar and plucked string", "music")
+DRUMS = ("drum", "hand drum", "cymbal", "shaker and small percussion")
+Spans = Sequence[tuple[int, int]]
+
+
+class Table:
+    """The mean of the figures that each cell is given."""
+
+    def __init__(self, title: str) -> None:
+        self.title = title
+        self.cells: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+
+    def add(self, row: str, column: str, value: float) -> None:
+        self.cells[row][column].append(value)
+
+    def show(self) -> None:
+        columns = list(dict.fromkeys(column for row in self.cells.values() for column in row))
+        print(f"\n| {self.title} | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
+        for name, row in self.cells.items():
+            values = [f"{np.mean(row[column]):.3f}" if row[column] else "" for column in columns]
+            print(f"| {name} | {' | '.join(values)} |", flush=True)
+
+
+def clips(
+    folder: Path, labels: Iterable[str] | None, count: int, seconds: float, bandwidth: float = 0
+) -> list[np.ndarray]:
+    """Up to `count` [channels, samples] excerpts, with their peak at -6 dB. No labels: all but speech."""
+    with (folder / "metadata.csv").open(encoding="utf-8") as file:
+        rows = [
+            row
+            for row in csv.DictReader(file)
+            if (row["label"] != "speech" if labels is None else row["label"] in labels)
+            and float(row["seconds"]) >= seconds / 2
+            and float(row["bandwidth_hz"]) >= bandwidth
+        ]
+    excerpts = []
+    for index in np.random.default_rng(0).permutation(len(rows))[:count]:
+        skip = 5 * RATE if rows[index]["label"] == "music" and float(rows[index]["seconds"]) > 15 else 0
+        path = folder / rows[index]["file_name"]
+        samples = soundfile.read(path, skip + round(seconds * RATE), always_2d=True)[0][skip:].T
+        excerpts.append(0.5 * samples / np.abs(samples).max())
+    return excerpts
+
+
+def at_rate(samples: np.ndarray, rate: int, old_rate: int = RATE) -> np.ndarray:
+    return soxr.resample(samples.T, old_rate, rate).T
+
+
+def sdr(clean: np.ndarray, estimate: np.ndarray) -> float:
+    return float(10 * np.log10(np.square(clean).sum() / np.square(clean - estimate).sum()))
+
+
+def wide_band_pesq(clean: np.ndarray, estimate: np.ndarray) -> float:
+    from pesq import pesq
+
+    return pesq(16_000, clean, estimate, "wb")
+
+
+def silenced(samples: np.ndarray, spans: Spans) -> np.ndarray:
+    samples = samples.copy()
+    for start, stop in spans:
+        samples[..., start:stop] = 0
+    return samples
+
+
+@cache
+def inpainter(model: str, trained: bool = True) -> "maskaudio.SpecMaskGITInpaintPipeline":
+    pipe = maskaudio.SpecMaskGITInpaintPipeline.from_pretrained(model)
+    if not trained:
+        torch.manual_seed(0)
+        untrained = type(pipe.transformer)(pipe.transformer.config).eval()
+        pipe = maskaudio.SpecMaskGITInpaintPipeline.from_pipe(pipe, transformer=untrained)
+    pipe.set_progress_bar_config(disable=True)
+    return pipe.optimize()
+
+
+def seeded() -> torch.Generator:
+    return torch.Generator().manual_seed(0)
+
+
+def inpaint(pipe: Callable, samples: np.ndarray, rate: int, spans: Spans, **options: object) -> np.ndarray:
+    starts, ends = (np.array(spans) / rate).T
+    bounds = {"mask_start_seconds": starts, "mask_end_seconds": ends}
+    output = pipe(silenced(samples, spans), sampling_rate=rate, generator=seeded(), **bounds, **options)
+    return output.audios[0].reshape(samples.shape)
+
+
+def music(args: argparse.Namespace) -> None:
+    table = Table("SDR in the gap, dB")
+    rng = np.random.default_rng(0)
+    for index, clip in enumerate(clips(args.sounds, TONAL, args.clips, 3)):
+        for turn, milliseconds in enumerate((20, 50, 80)):
+            rate = (16_000, 44_100, 48_000)[(index + turn) % 3]
+            clean = at_rate(clip, rate)
+            start = round(rng.uniform(0.4, 1.0) * rate)
+            stop = start + milliseconds * rate // 1000
+            fills = {
+                "Gap-wise Janssen": np.stack([baselines.janssen(x, start, stop, rate) for x in clean]),
+                "auto": inpaint(inpainter(args.model), clean, rate, [(start, stop)])[:, start:stop],
+            }
+            for name, fill in fills.items():
+                table.add(name, f"{milliseconds} ms", sdr(clean[:, start:stop], fill))
+    table.show()
+
+
+def speech(args: argparse.Namespace) -> None:
+    table = Table("Wide-band PESQ")
+    for clip in clips(args.sounds, ["speech"], args.clips, 5, 7500):
+        clean = at_rate(clip[0], 16_000)
+        for milliseconds in (2, 20, 60, 120, 300):
+            step = 11_200 if milliseconds <= 120 else 24_000
+            spans = [(start, start + 16 * milliseconds) for start in range(6000, len(clean) - 8000, step)]
+            burg = clean.copy()
+            for start, stop in spans:
+                burg[start:stop] = baselines.two_sided_burg(clean, start, stop)
+            results = {
+                "Left alone": silenced(clean, spans),
+                "Two-sided Burg": burg,
+                "auto": inpaint(inpainter(args.model), clean, 16_000, spans),
+            }
+            for name, result in results.items():
+                table.add(name, f"{milliseconds} ms", wide_band_pesq(clean, result))
+    table.show()
+
+
+def long_gaps(args: argparse.Namespace) -> None:
+    from score_clips import yamnet
+
+    from maskaudio.evaluation import evaluate
+
+    with tempfile.TemporaryDirectory() as scratch:
+        for index, path in enumerate(sorted(args.esc10.glob("*/*.ogg"))):
+            clean, rate = soundfile.read(path)
+            start = round(1.8 * rate)
+            stop = round(3.2 * rate)
+            fill = partial(inpaint, samples=clean, rate=rate, spans=[(start, stop)])
+            results = {
+                "clean": clean,
+                "Left alone": silenced(clean, [(start, stop)]),
+                "Copy of the neighbour": np.r_[clean[:start], clean[2 * start - stop : start], clean[stop:]],
+                "auto": fill(inpainter(args.model)),
+            }
+            if not args.skip_model:
+                results["model"] = fill(inpainter(args.model), method="model")
+                results["model, untrained"] = fill(inpainter(args.model, trained=False), method="model")
+            for name, result in results.items():
+                Path(scratch, name).mkdir(exist_ok=True)
+                soundfile.write(Path(scratch, name, f"{index}.wav"), result, rate, "FLOAT")
+        distances = {
+            name: evaluate(Path(scratch, name), Path(scratch, "clean"), yamnet())["frechet_distance"]
+            for name in list(results)[1:]
+        }
+    table = Table("A 1.4 s gap")
+    for name, distance in distances.items():
+        table.add(name, "Share of the damage's distance", distance / distances["Left alone"])
+    table.show()
+
+
+def clicks(args: argparse.Namespace) -> None:
+    table = Table("Clicks")
+    rng = np.random.default_rng(0)
+    for kind, labels, seconds in (("Speech", ["speech"], 4), ("Music", TONAL, 4), ("Drums", DRUMS, 1.5)):
+        for clip in clips(args.sounds, labels, args.clips, seconds):
+            for rate in (16_000, 48_000):
+                clean = at_rate(clip[0], rate)
+                damaged = baselines.with_clicks(clean, rate, 4, rng)
+                results = {
+                    "adeclick": baselines.adeclick(damaged, rate),
+                    "repair": maskaudio.repair(damaged, sampling_rate=rate).audio[0],
+                }
+                row = f"{kind}, {rate // 1000} kHz"
+                for name, result in results.items():
+                    table.add(row, f"{name}: gain in SNR, dB", sdr(clean, result) - sdr(clean, damaged))
+                changed = maskaudio.repair(clean, sampling_rate=rate).audio[0] != clean.astype(np.float32)
+                table.add(row, "Clean samples changed, %", 100 * changed.mean())
+    table.show()
+
+
+def speed(args: argparse.Namespace) -> None:
+    table = Table("Ten minutes with a click a second")
+    material = np.concatenate([clip[0] for clip in clips(args.sounds, ["speech", "music"], 20, 5)])
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch, "in.wav")
+        for rate in (16_000, 48_000):
+            clean = np.resize(at_rate(material, rate), 600 * rate)
+            soundfile.write(source, baselines.with_clicks(clean, rate, 1, np.random.default_rng(0)), rate)
+            ours = [sys.executable, "-m", "maskaudio", "repair", source, "--force", "-o"]
+            theirs = ["ffmpeg", "-y", "-i", source, "-af", "adeclick"]
+            for name, command in (("adeclick", theirs), ("repair", ours)):
+                before = sum(os.times()[2:4])
+                subprocess.run([*command, Path(scratch, "out.wav")], check=True, capture_output=True)
+                table.add(name, f"CPU s at {rate // 1000} kHz", sum(os.times()[2:4]) - before)
+    table.show()
+
+
+def log_spectral_distance(clean: np.ndarray, estimate: np.ndarray, rate: int, band: tuple[int, int]) -> float:
+    """In dB, over frames of 32 ms, with a floor 80 dB below the clean clip's strongest cell."""
+    hz, _, spectra = signal.stft(np.stack([clean, estimate]), rate, nperseg=round(0.032 * rate))
+    power = np.square(np.abs(spectra))
+    levels = 10 * np.log10(power[:, (hz >= band[0]) & (hz <= band[1])] + 1e-8 * power[0].max())
+    return float(np.sqrt(np.square(levels[0] - levels[1]).mean(0)).mean())
+
+
+def extended(args: argparse.Namespace, narrow: np.ndarray, cutoff: int, **options: object) -> np.ndarray:
+    """Extend 48 kHz audio from twice its cutoff, and bring it back to 48 kHz."""
+    pipe = maskaudio.SpecMaskGITBandwidthExtensionPipeline.from_pipe(inpainter(args.model))
+    pipe.set_progress_bar_config(disable=True)
+    output = pipe(at_rate(narrow, 2 * cutoff), sampling_rate=2 * cutoff, generator=seeded(), **options)
+    return np.resize(at_rate(output.audios[0, 0], RATE, output.sampling_rate), len(narrow))
+
+
+def bandwidth(args: argparse.Namespace) -> None:
+    table = Table("Log-spectral distance, dB")
+    cases = [("Speech", ["speech"], 4000, 7500)]
+    for kind, labels in (("Music", TONAL), ("Effects", None)):
+        cases += [(kind, labels, cutoff, 19_000) for cutoff in (4000, 8000, 16_000)]
+    for kind, labels, cutoff, top in cases:
+        examples = [clip[0] for clip in clips(args.sounds.with_name("train"), labels, 30, 3, top)]
+        ridge = baselines.RidgeExtension(examples, cutoff)
+        for clip in clips(args.sounds, labels, args.clips, 4, top):
+            clean = clip[0]
+            narrow = np.resize(at_rate(at_rate(clean, 2 * cutoff), RATE, 2 * cutoff), len(clean))
+            results = {
+                "Left alone": narrow,
+                "Ridge": ridge(narrow),
+                "envelope": extended(args, narrow, cutoff),
+            }
+            if cutoff == 4000 and not args.skip_model:
+                results["model"] = extended(args, narrow, cutoff, method="model")
+            for name, result in results.items():
+                distance = log_spectral_distance(clean, result, RATE, (cutoff, top))
+                table.add(name, f"{kind}, {cutoff // 1000} kHz", distance)
+                if kind == "Speech":
+                    table.add(name, "PESQ", wide_band_pesq(at_rate(clean, 16_000), at_rate(result, 16_000)))
+    table.show()
+
+
+def band_error(clean: np.ndarray, estimate: np.ndarray, band: tuple[int, int]) -> float:
+    """The mean absolute error, in dB, of the levels of eight bands over tenths of a second."""
+    hz, _, spectra = signal.stft(np.stack([clean, estimate]), RATE, nperseg=RATE // 10)
+    edges = np.searchsorted(hz, np.geomspace(*band, 9))
+    power = np.add.reduceat(np.square(np.abs(spectra)), edges, axis=1)[:, :-1]
+    levels = 10 * np.log10(power + 1e-7 * power[0].max())
+    return float(np.abs(levels[0] - levels[1]).mean())
+
+
+def ablation(args: argparse.Namespace) -> None:
+    matcher = level_matching.LevelMatcher
+    variants = {"All corrections": nullcontext(), "None": nullcontext(), "Untrained": nullcontext()}
+    for name in ("smooth_generated_bands", "lift_notches", "cap_by_neighbors"):
+        variants[f"No {name}"] = mock.patch.object(level_matching, name, lambda mel, *_: mel)
+    for name in ("match_bands", "match_loudness", "pull_to_mean"):
+        variants[f"No {name}"] = mock.patch.object(matcher, name, lambda _, drawn, new: drawn)
+    tasks = {  # start, end, low, high and prompt
+        "Gap": (1.8, 3.2, None, None, None),
+        "Gap, prompted": (1.8, 3.2, None, None, "rain"),
+        "Long span": (2.0, 10.0, None, None, None),
+        "Bass": (0.0, 4.0, None, 400, None),
+        "Treble": (0.0, 4.0, 4000, None, None),
+    }
+    applies = {"No pull_to_mean": ["Long span"], "No match_loudness": ["Gap", "Gap, prompted", "Long span"]}
+    applies["No match_bands"] = ["Gap", "Long span", "Bass", "Treble"]
+    applies |= {name: ["Bass", "Treble"] for name in list(variants)[3:-3]}
+    table = Table("Error of the band levels, dB")
+    for clip in clips(args.sounds, None, args.clips // 2, 20, 12_000):
+        for name, patch in variants.items():
+            for task in applies.get(name, tasks):
+                start, end, low, high, prompt = tasks[task]
+                clean = clip[0, : round(RATE * (end if start != 1.8 else 5))]
+                with patch:
+                    result = inpainter(args.model, trained=name != "Untrained")(
+                        clean,
+                        prompt,
+                        sampling_rate=RATE,
+                        mask_start_seconds=start,
+                        mask_end_seconds=end,
+                        mask_low_hz=low,
+                        mask_high_hz=high,
+                        method="model",
+                        match_levels=name != "None",
+                        fast=True,
+                        generator=seeded(),
+                    ).audios[0, 0]
+                span = slice(round(start * RATE), round(end * RATE))
+                table.add(name, task, band_error(clean[span], result[span], (low or 60, high or 10_000)))
+    table.show()
+
+
+def variations(args: argparse.Namespace) -> None:
+    table = Table("Variations at strength 0.5")
+    for clip in clips(args.sounds, None, args.clips, 2):
+        for match_levels in (False, True):
+            options = {"strength": 0.5, "match_levels": match_levels, "generator": seeded()}
+            varied = inpainter(args.model)(clip[0], sampling_rate=RATE, **options).audios[0, 0]
+            old, new = (np.add.reduceat(x**2, np.arange(0, len(x), RATE // 100)) for x in (clip[0], varied))
+            lag = signal.correlate(np.sqrt(new), np.sqrt(old)).argmax() - (len(old) - 1)
+            table.add(f"{match_levels=}", "Change of level, dB", abs(10 * np.log10(new.sum() / old.sum())))
+            table.add(f"{match_levels=}", "Shift, ms", 10 * abs(lag))
+    table.show()
+
+
+def main() -> None:
+    parts = (music, speech, long_gaps, clicks, speed, bandwidth, ablation, variations)
+    by_name = {part.__name__.replace("_", "-"): part for part in parts}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="+", choices=by_name)
+    parser.add_argument("--sounds", type=Path, help="a split, beside the train/ that the ridge is fitted to")
+    parser.add_argument("--esc10", type=Path)
+    parser.add_argument("--clips", type=int, default=12, help="at most this many of each kind")
+    parser.add_argument("--model", default="specmaskgit")
+    parser.add_argument("--skip-model", action="store_true", help="leave out the masked model's rows")
+    args = parser.parse_args()
+    for name in args.parts:
+        needed = "esc10" if name == "long-gaps" else "sounds"
+        if getattr(args, needed) is None:
+            parser.error(f"{name} needs --{needed}")
+    for name in args.parts:
+        by_name[name](args)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Bandwidth extension by a predicted spectral envelope, filled with noise."""
