@@ -1,69 +1,74 @@
-"""Fine-tune on a dozen clips of two new sounds, and write the sets that docs/quality.md scores.
+"""Fine-tune on a dozen notes of an instrument that the starter has not heard, and write sets to score.
 
-python benchmarks/finetune_clips.py runs/finetune [--lora]
+python benchmarks/finetune_clips.py runs/finetune [--classes sitar timpani] [--lora]
 
-The clips are CC0 recordings from Debian's `sonic-pi-samples`.
+The notes are sampled instruments of the Fluid R3 sound font, so this needs fluidsynth and fluid-soundfont-gm.
+For each class it writes held-out/, and before/ and after/ with takes to compare with that.
 """
 
 import argparse
-import shutil
+import sys
 import time
 import warnings
 from pathlib import Path
 
+import numpy as np
 import soundfile
 import torch
-from quality_clips import generate
 
 from maskaudio import MaskAudioWarning, SpecMaskGITPipeline, finetune
 
-TRAINING = {
-    "tabla": ["dhec", "ghe1", "ghe5", "ke1", "na", "tas1", "tas3", "te1", "tun1"],
-    "tom": ["hi_hard", "mid_soft", "lo_hard"],
+sys.path.append(str(Path(__file__).parents[1] / "examples"))
+from scenes import RATE, Scene
+
+# Each class's General MIDI program, and its range of keys.
+CLASSES = {
+    "sitar": (104, (50, 70)),
+    "timpani": (47, (40, 55)),
+    "steel drum": (114, (58, 78)),
+    "harpsichord": (6, (50, 74)),
+    "orchestra hit": (55, (52, 68)),
 }
-HELD_OUT = {
-    "tabla": ["ghe2", "ghe3", "ghe4", "ghe7", "ke2", "na_o", "na_s", "re", "tas2", "te2", "tun2", "tun3"],
-    "tom": ["hi_soft", "mid_hard", "lo_soft"],
-}
-TAKES = 4  # for each held-out clip, at its length
+CLIPS = 12  # for training, and as many again to hold out
+SECONDS = 1.5
+TAKES = 24
 
 
-def copy(samples: Path, names: dict[str, list[str]], target: Path) -> None:
-    for label, stems in names.items():
-        (target / label).mkdir(parents=True, exist_ok=True)
-        for stem in stems:
-            path = next(samples.glob(f"*{label}_{stem}.flac"), None)
-            if path is None:
-                raise SystemExit(f"{samples} has no {label}_{stem}.flac; install sonic-pi-samples")
-            shutil.copy(path, target / label)
+def render(label: str, output: Path) -> None:
+    program, keys = CLASSES[label]
+    scene = Scene([(0, program)], every=(20, 20), keys=keys, hold=1.0, wander=0)
+    notes = scene.render(2 * CLIPS, np.random.default_rng(program))[:, : round(SECONDS * RATE)]
+    for number, note in enumerate(notes):
+        folder = output / ("training" if number < CLIPS else "held-out") / label
+        folder.mkdir(parents=True, exist_ok=True)
+        soundfile.write(folder / f"{number}.flac", note, RATE, "PCM_24")
 
 
-def imitate(pipe: SpecMaskGITPipeline, held_out: Path, output: Path) -> None:
+def imitate(pipe: SpecMaskGITPipeline, label: str, output: Path) -> None:
     pipe.optimize().set_progress_bar_config(disable=True)
-    for seed, path in enumerate(sorted(held_out.glob("*/*"))):
-        label, generator = path.parent.name, torch.Generator().manual_seed(seed)
-        out = pipe(
-            label, duration=soundfile.info(path).duration, num_waveforms_per_prompt=TAKES, generator=generator
-        )
-        out.save(output / label / f"{seed}.wav")
+    generator = torch.Generator().manual_seed(0)
+    with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
+        out = pipe(label, duration=SECONDS, num_waveforms_per_prompt=TAKES, generator=generator)
+    out.save(output / label / "take.wav")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--samples", type=Path, default=Path("/usr/share/sonic-pi/samples"))
+    parser.add_argument("--classes", nargs="+", choices=CLASSES, default=list(CLASSES))
+    parser.add_argument("--model", default="specmaskgit")
     parser.add_argument("--lora", action="store_true")
     args = parser.parse_args()
-    output = args.output
-    copy(args.samples, TRAINING, output / "training")
-    copy(args.samples, HELD_OUT, output / "held-out")
-    start = time.perf_counter()
-    tuned = finetune(output / "training", output / "model", lora=args.lora)
-    print(f"fine-tuned in {time.perf_counter() - start:.0f} s on {torch.get_num_threads()} threads")
-    with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
-        imitate(SpecMaskGITPipeline.from_pretrained(), output / "held-out", output / "before")
-    imitate(tuned, output / "held-out", output / "after")
-    generate(tuned, output, first_seed=0)
+    for label in args.classes:
+        output = args.output / label.replace(" ", "_")
+        render(label, output)
+        start = time.perf_counter()
+        start_cpu = time.process_time()
+        tuned = finetune(output / "training", output / "model", model=args.model, lora=args.lora)
+        seconds = f"{time.perf_counter() - start:.0f} s, or {time.process_time() - start_cpu:.0f} CPU seconds"
+        print(f"{label}: fine-tuned in {seconds}, on {torch.get_num_threads()} threads")
+        imitate(SpecMaskGITPipeline.from_pretrained(args.model), label, output / "before")
+        imitate(tuned, label, output / "after")
 
 
 if __name__ == "__main__":

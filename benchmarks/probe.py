@@ -30,7 +30,7 @@ if __name__ == "__main__":
     torch.manual_seed(0)
     starter = SpecMaskGITPipeline.from_pretrained()
     untrained = SpecMaskGITPipeline.from_pipe(
-        starter, transformer=SpecMaskGITPipeline.from_preset("starter").transformer
+        starter, transformer=SpecMaskGITPipeline.from_preset("starter-48k").transformer
     )
     for name, features in {
         "starter": starter,

@@ -1,14 +1,31 @@
 """Pack a training run for shipping: half-size weights, and no training state.
 
-python examples/bundle_starter.py runs/starter src/maskaudio/starters/specmaskgit
+python examples/bundle_starter.py runs/starter-48k src/maskaudio/starters/specmaskgit \\
+  --catalog examples/starter_48k_catalog.yaml
+
+A model card that the target already has stays.
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 import torch
+import yaml
 
 from maskaudio.pipelines import load_pipeline
 
-run, target = sys.argv[1:]
-type(load_pipeline(Path(run))).from_pretrained(run, dtype=torch.float16).save_pretrained(target)
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("run", type=Path)
+    parser.add_argument("target", type=Path)
+    parser.add_argument("--catalog", type=Path, help="the `categories` and `weak_sounds` of its conditioner")
+    args = parser.parse_args()
+    pipe = type(load_pipeline(args.run)).from_pretrained(args.run, dtype=torch.float16)
+    if args.catalog:
+        pipe.conditioner.config.update(yaml.safe_load(args.catalog.read_text(encoding="utf-8")))
+    pipe.save_pretrained(args.target)
+
+
+if __name__ == "__main__":
+    main()

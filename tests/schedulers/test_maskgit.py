@@ -82,3 +82,9 @@ def test_guidance_schedules():
     assert [linear.guidance_at(1, 0, 4), linear.guidance_at(3, 0, 1)] == [1, 3]
     with pytest.raises(InputError, match="guidance_schedule"):
         MaskGITScheduler(guidance_schedule="cosine")
+
+
+@pytest.mark.parametrize("task", ["fast", "bandwidth_extension"])
+def test_a_misspelt_nested_setting_is_refused(task):
+    with pytest.raises(InputError, match="temprature"):
+        MaskGITScheduler(**{task: {"temprature": 0.5}})

@@ -113,27 +113,29 @@ class EventSource(ClipSource):
         self.settings = settings
         self.column = column  # in samples
         self.segment_seconds = {segment: len(self._store.pcm(segment)) / rate for segment in self.segments}
-        self._cumulative = np.cumsum(self._segment_probabilities())
+        # Only a row's first sound can be a long one, so it is drawn by its share of the columns. Short
+        # sounds need more draws for the same share.
+        shares = self._shares()
+        seconds = np.array([self.segment_seconds[segment] for segment in self.segments])
+        self._first_odds = np.cumsum(shares)
+        self._later_odds = np.cumsum(shares / (np.minimum(seconds, 4.0) + 0.15))
         self._siblings: dict[tuple[str, ...], list[Segment]] = defaultdict(list)
         for segment in self.segments:
             if self.segment_seconds[segment] < _LONGEST_REPEATED:
                 self._siblings[_family(segment)].append(segment)
 
-    def _segment_probabilities(self) -> np.ndarray:
-        weights = {}
+    def _shares(self) -> np.ndarray:
+        """Each segment's share of the columns in training."""
+        shares = {}
         for label, segments in self._by_label.items():
             seconds = np.array([self.segment_seconds[segment] for segment in segments])
             label_share = self.settings.label_weights.get(label, 1.0) * seconds.sum() ** self.settings.balance
-            shares = seconds**0.75 / (seconds**0.75).sum()
-            seconds_in_a_draw = np.minimum(seconds, 4.0) + 0.15
-            weights |= dict(zip(segments, label_share * shares / seconds_in_a_draw, strict=True))
-        probabilities = np.array([weights[segment] for segment in self.segments])
-        return probabilities / probabilities.sum()
+            within_label = seconds**0.75 / (seconds**0.75).sum()
+            shares |= dict(zip(segments, label_share * within_label, strict=True))
+        return np.array([shares[segment] for segment in self.segments])
 
-    def _draw_segment(self, rng: np.random.Generator) -> Segment:
-        return self.segments[
-            min(int(np.searchsorted(self._cumulative, rng.random())), len(self.segments) - 1)
-        ]
+    def _draw(self, cumulative: np.ndarray, rng: np.random.Generator) -> Segment:
+        return self.segments[int(np.searchsorted(cumulative, rng.random() * cumulative[-1]))]
 
     def _is_walk(self, label: str) -> bool:
         return label.startswith(tuple(self.settings.walks))
@@ -154,11 +156,11 @@ class EventSource(ClipSource):
         rng = item_rng(position, seed)
         events: list[Event] = []
         while columns > 0:
-            segment = self._draw_segment(rng)
+            segment = self._draw(self._later_odds if events else self._first_odds, rng)
             for _ in range(_FITTING_TRIES if events else 0):
                 if self.segment_seconds[segment] * self.rate < columns * self.column:
                     break
-                segment = self._draw_segment(rng)
+                segment = self._draw(self._later_odds, rng)
             events.append(self._event(segment, columns, rng))
             columns -= events[-1].columns + 1
         return events

@@ -119,7 +119,7 @@ class Recipe:
             raise InputError("lora_rank, new_codes and rehearsal_share need a trained model, not a preset")
         if self.lora_rank and (self.new_codes or {"codebook", "vocoder"} & set(names)):
             raise InputError("an adapter cannot change the codebook or the vocoder")
-        if self.new_codes and not {"codebook", "transformer"} <= set(names):
+        if self.new_codes and not ("codebook" in names and {"transformer", "event_transformer"} & set(names)):
             raise InputError("new_codes needs a codebook stage and a transformer stage")
 
     @property

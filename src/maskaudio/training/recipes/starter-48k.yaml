@@ -42,7 +42,7 @@ stages:
     ema_decay: 0.99
 
   - objective: event_transformer
-    steps: 5000
+    steps: 4400
     batch_size: 12
     validate_every: 500
     optimizer: muon

@@ -28,7 +28,8 @@ from maskaudio.models.specmaskgit.tokenizers.base import MelConfig
 NUM_CONTROLS = 2
 AUDIO_TEMPERATURE = 0.06  # of the softmax over kinds
 _KIND_WEIGHT, _DETAIL_WEIGHT, _CONTROL_WEIGHT = 0.85, 0.5, 0.4
-_NAMES_A_SOUND = 0.85  # the score that "the rain" has, and "the woods" has not
+_NAMES_A_SOUND = 0.8  # the score that "the rain" has, and "the woods" has not
+_IS_ONE_SOUND = 0.88  # "footsteps in water" has it, and "footsteps in the rain" has not
 _MOST_PHRASES = 12
 
 
@@ -43,10 +44,10 @@ class KindConditionerConfig(MelConfig):
     num_spelling_bytes: int = 0
     hidden_size: int = 192
     known_sounds: dict[str, list[str]] | None = None  # each label of the training data, with its wordings
-    profiles: dict[str, list[float]] | None = None  # each label's `SoundProfile`
+    profiles: dict[str, list[float | int]] | None = None  # each label's `SoundProfile`
     categories: dict[str, list[str]] | None = None  # the labels, grouped for browsing
     weak_sounds: list[str] | None = None  # labels that are known, but not made well enough to offer
-    min_familiarity: float = 0.5  # a prompt needs this score for some kind to count as known
+    min_familiarity: float = 0.52  # a prompt needs this score for some kind to count as known
 
 
 @dataclass(frozen=True)
@@ -176,8 +177,7 @@ class KindConditioner(Conditioner):
         parts = phrases(prompt)
         if not self.config.known_sounds or not 1 < len(parts) <= _MOST_PHRASES:
             return [prompt]
-        # "footsteps in water" is one kind, which fits the whole prompt as well as its parts fit theirs.
-        if self._ranked(prompt)[0][1] >= _NAMES_A_SOUND:
+        if self._ranked(prompt)[0][1] >= _IS_ONE_SOUND:
             return [prompt]
         named: dict[int, str] = {}
         for phrase in parts:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import torch
 from torch import Tensor
 
 from maskaudio.models.specmaskgit.conditioners.base import SoundProfile
@@ -11,8 +12,9 @@ from maskaudio.models.specmaskgit.timing import event_timing
 
 _ONE_SHOT_SHARE = 0.4  # of a kind's recordings die away, or else it is a sound that goes on
 _STRETCH = 1.3  # times a kind's own lengths, which the model can still fill
-_SHORTEST_SERIES = 1.0  # seconds
-_LONGEST_IN_A_SERIES = 2.0  # seconds: of the events that training lays out as a series
+_LONGEST_IN_A_SERIES = 2.0  # seconds
+_WALKING_PACE = 0.55  # seconds from one step to the next
+_PAUSE = 0.25  # seconds between the events of any other series
 
 
 @dataclass(frozen=True)
@@ -21,14 +23,30 @@ class EventPlan:
 
     length: int
     is_whole: bool = False  # it begins at its onset, and has died away at its end
-    repeats: bool = False
+    count: int = 1  # of whole events, evenly spaced
+    repeats: bool = False  # it is a loose series, whose timing is the model's own choice
 
-    def timing(self, first: int, count: int, column: int) -> Tensor:
-        """[count, 3] for the window that begins at column `first`. A column has `column` samples."""
+    def timing(self, first: int, columns: int, column: int) -> Tensor:
+        """[columns, 3] for the window that begins at column `first`. A column has `column` samples."""
+        if self.count > 1:
+            return self._series_timing(first, columns, column)
         end = self.length / column - first
         starts = self.is_whole and first == 0
-        ends = self.is_whole and math.ceil(end) <= count
-        return event_timing(count, starts, end if ends else None, self.repeats)
+        ends = self.is_whole and math.ceil(end) <= columns
+        return event_timing(columns, starts, end if ends else None, self.repeats)
+
+    def _series_timing(self, first: int, columns: int, column: int) -> Tensor:
+        """Each event is told its own start and end, and all are drawn together, so that they sound alike.
+
+        Parallel decoding keeps no pace by itself.
+        """
+        total = self.length / column
+        onsets = (torch.arange(self.count + 1, dtype=torch.float64) * total / self.count).round()
+        onsets[-1] = total
+        position = torch.arange(first, first + columns, dtype=torch.float64)
+        event = torch.searchsorted(onsets[:-1], position, right=True) - 1
+        until_end = (onsets[event + 1] - position - 0.5).clamp_min(0)
+        return torch.stack([position - onsets[event], until_end, torch.zeros(columns)], dim=1).float()
 
 
 def natural_seconds(profile: SoundProfile | None, text: str) -> float:
@@ -50,9 +68,9 @@ def plan_event(profile: SoundProfile | None, text: str, length: int, rate: int, 
     if profile is None or profile.one_shot_share < _ONE_SHOT_SHARE:
         return EventPlan(length)
     seconds = length / rate
-    has_room_to_repeat = seconds > max(_SHORTEST_SERIES, 2 * profile.typical_seconds)
-    if _is_series(profile, text) and has_room_to_repeat:
-        return EventPlan(length, is_whole=True, repeats=True)
+    if _is_series(profile, text):
+        period = _WALKING_PACE if profile.series_share >= 0.5 else profile.typical_seconds + _PAUSE
+        return EventPlan(length, is_whole=True, count=max(1, round(seconds / period)))
 
     longest = profile.longest_seconds
     if number(text) == "one":  # a kind's longest recordings tend to hold several events

@@ -78,13 +78,26 @@ def event_clips(
         if loop:
             blocks = _looped(sampler, blocks, join, replace(item, timing=None))
         silence = _silence(channels, length - plan.length)
-        clips.append(fade_in_out(chain(blocks, silence), length, rate, fade=False))
+        blocks = fade_in_out(chain(blocks, silence), length, rate, fade=False)
+        clips.append(_evenly_cut(blocks, rate) if is_layer else blocks)
     return clips
 
 
 def _silence(channels: int, length: int, block: int = 2**18) -> Iterator[np.ndarray]:
     for start in range(0, length, block):
         yield np.zeros((channels, min(block, length - start)))
+
+
+def _evenly_cut(blocks: Iterator[np.ndarray], size: int) -> Iterator[np.ndarray]:
+    """The same samples in blocks of `size`, since layers are mixed block by block."""
+    held = next(blocks)
+    for block in blocks:
+        held = np.concatenate([held, block], axis=1)
+        while held.shape[1] > size:
+            yield held[:, :size]
+            held = held[:, size:]
+    for start in range(0, held.shape[1], size):
+        yield held[:, start : start + size]
 
 
 def _looped(
