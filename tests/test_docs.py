@@ -1,5 +1,6 @@
-"""Every Python block of the manual, the README and the model cards, and the scripts in examples/."""
+"""Every Python block of the manual, the README and the model cards, and the examples and benchmarks."""
 
+import ast
 import re
 import runpy
 import shutil
@@ -18,6 +19,7 @@ from signals import noise, pitch, tone
 
 import maskaudio
 from maskaudio import DAGPipeline, SpecMaskGITPipeline
+from maskaudio.pipelines.options import CallOptions
 
 ROOT = Path(__file__).parent.parent
 PAGES = [
@@ -27,6 +29,9 @@ PAGES = [
 ]
 
 
+SCRIPTS = [*sorted(ROOT.glob("benchmarks/**/*.py")), *sorted(ROOT.glob("examples/**/*.py"))]
+
+
 def python_in(page):
     return "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
 
@@ -34,6 +39,18 @@ def python_in(page):
 @pytest.fixture(autouse=True)
 def users_folder(tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path_factory.mktemp("user"))
+
+
+@pytest.fixture
+def two_steps(monkeypatch):
+    """Every call samples in two steps: these tests check that code runs, not how it sounds."""
+    validate = CallOptions.__post_init__
+
+    def validate_and_cap(options):
+        validate(options)
+        object.__setattr__(options, "num_inference_steps", 2)
+
+    monkeypatch.setattr(CallOptions, "__post_init__", validate_and_cap)
 
 
 def with_stand_ins(page, request, monkeypatch):
@@ -59,6 +76,8 @@ def with_stand_ins(page, request, monkeypatch):
         monkeypatch.setitem(sys.modules, "openl3", SimpleNamespace(get_audio_embedding=embed))
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("two_steps")
 @pytest.mark.filterwarnings("ignore::maskaudio.MaskAudioWarning")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if python_in(page)], ids=lambda p: "/".join(p.parts[-2:])
@@ -87,6 +106,22 @@ def test_the_api_reference_has_every_public_name():
             assert re.search(rf"^::: maskaudio[\w.]*\.{name}$", reference, re.MULTILINE), name
 
 
+@pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: str(path.relative_to(ROOT)))
+def test_every_benchmark_and_example_imports(script, monkeypatch):
+    """A script with no `__main__` guard may do its work on import, so only its imports are run."""
+    monkeypatch.syspath_prepend(script.parent)
+    source = script.read_text(encoding="utf-8")
+    if "__main__" in source:
+        runpy.run_path(str(script))
+    for node in ast.walk(ast.parse(source)):
+        is_import = isinstance(node, ast.Import | ast.ImportFrom)
+        # Inside a function, a script may import a package that only it needs.
+        if is_import and (node.col_offset == 0 or "maskaudio" in ast.unparse(node)):
+            exec(ast.unparse(node), {})
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("two_steps")
 @pytest.mark.parametrize("name", ["game_ambience.py", "repair_a_take.py"])
 def test_examples_run(name):
     runpy.run_path(str(ROOT / "examples" / name))
@@ -114,6 +149,7 @@ def test_a_bundled_starter_is_half_the_size(monkeypatch):
     not (shutil.which("fluidsynth") and Path("/usr/share/sounds/sf2/FluidR3_GM.sf2").exists()),
     reason="needs fluidsynth and fluid-soundfont-gm",
 )
+@pytest.mark.slow
 def test_the_rendered_piano_is_in_tune(monkeypatch):
     run_example(monkeypatch, "render_piano.py", "piano", "--pieces", "2")
     samples, rate = soundfile.read("piano/train/0000.flac")

@@ -1,4 +1,5 @@
 import shlex
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,10 +8,12 @@ import torch
 from builders import quiet, tiny_pipeline
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from int8_kernels import emulate_int8_kernels
 from signals import noise, seeded, tone
 
 from maskaudio import DAGPipeline, DiffWaveContinuationPipeline, DiffWavePipeline, InputError
 from maskaudio.cli import main
+from maskaudio.runtime.int8 import cache, denoisers
 
 
 @settings(max_examples=10)
@@ -74,7 +77,11 @@ def test_mistakes_are_named(kind, arguments, message):
 
 @pytest.mark.parametrize("kind", [DAGPipeline, DiffWavePipeline])
 @pytest.mark.parametrize("size", ["starter", "paper"])
-def test_the_optimised_network_agrees_with_float32(kind, size):
+def test_the_optimised_network_agrees_with_float32(kind, size, monkeypatch):
+    """Without 8-bit instructions, `optimize` changes nothing, so the fused form is attached here by hand.
+
+    oneDNN's sums would saturate on such a CPU, so plain arithmetic takes the place of its kernels.
+    """
     torch.manual_seed(0)
     pipe = kind.from_pretrained() if size == "starter" else kind.from_preset(size)
     if size == "paper":
@@ -84,9 +91,19 @@ def test_the_optimised_network_agrees_with_float32(kind, size):
     weights = {name: value.clone() for name, value in pipe.network.state_dict().items()}
     with torch.no_grad():
         expected = pipe.network(noisy, *map(torch.tensor, given))
-        found = pipe.optimize().network(noisy, *map(torch.tensor, given))
-    assert (found - expected).norm() < 0.05 * expected.norm()
+        if pipe.optimize().precision != "int8":
+            emulate_int8_kernels(monkeypatch)
+            pipe.network._optimized = cache.OptimizedCache(partial(denoisers.optimized_copy, in_int8=True))
+        assert pipe.network.optimized_module() is not None
+        found = pipe.network(noisy, *map(torch.tensor, given))
+    assert 0 < (found - expected).norm() < 0.05 * expected.norm()
     torch.testing.assert_close(pipe.network.state_dict(), weights, rtol=0, atol=0)
+
+
+@pytest.mark.parametrize("kind", [DAGPipeline, DiffWavePipeline])
+def test_a_misspelt_argument_is_a_type_error(kind):
+    with pytest.raises(TypeError, match="'num_inference_step'"):
+        tiny_pipeline(kind)(num_inference_step=2)
 
 
 def test_the_commands(tmp_path, monkeypatch, capsys):

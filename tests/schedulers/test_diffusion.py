@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from signals import seeded
 
 from maskaudio.schedulers import LangevinScheduler
-from maskaudio.schedulers.ddpm_continuation import Continuer, repaint_path, reverse_lambdas
+from maskaudio.schedulers.ddpm_continuation import ContinuationSampler, repaint_path, reverse_lambdas
 from maskaudio.schedulers.langevin import coefficients, threshold
 
 
@@ -70,14 +70,15 @@ KNOWN = torch.tensor([0.2, 0.3, 0.4, 0.5])
 
 def continued(method, known=KNOWN, steps=None, **jumps):
     scheduler = DDPMScheduler(200, beta_end=0.08, clip_sample=False, timestep_spacing="trailing")
-    plan, calls = Continuer(scheduler, steps, method, **jumps), []
+    sampler = ContinuationSampler(scheduler, steps, method, **jumps)
+    calls = []
 
     def exact_noise(sample, timestep):
         calls.append(timestep)
         share = float(scheduler.alphas_cumprod[timestep])
         return math.sqrt(1 - share) * sample @ (share * COVARIANCE + (1 - share) * torch.eye(8)).inverse()
 
-    for _, sample in plan.path(exact_noise, known.expand(3000, -1), 8, seeded()):  # noqa: B007
+    for _, sample in sampler.path(exact_noise, known.expand(3000, -1), 8, seeded()):  # noqa: B007
         pass
     return sample, len(calls)
 

@@ -13,11 +13,12 @@ APP = Path(__file__).parents[2] / "examples/space/app.py"
 
 @pytest.fixture(scope="session")
 def studio(tmp_path_factory):
-    """Its URL."""
+    """Its URL. It serves the model of the `starter` fixture, so that tests can compare with that."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("GRADIO_")}
     environment |= {
         "TMPDIR": str(scratch := tmp_path_factory.mktemp("studio")),
         "NO_PROXY": "127.0.0.1,localhost",
+        "MASKAUDIO_MODEL": "specmaskgit-v1",
     }
     with subprocess.Popen(
         [sys.executable, APP], stdout=subprocess.PIPE, text=True, env=environment

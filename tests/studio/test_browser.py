@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from signals import band_db, cut, db, noise, pitch, seeded, unchanged_outside
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")]
 expect.set_options(timeout=90_000)
 
 
@@ -77,6 +77,7 @@ def upload(page, path):
 
 def test_generate_drag_redraw_undo_and_download(page, starter):
     field(page, "Seed").fill("7")
+    field(page, "number input for Takes").fill("2")
     press(page, "rain")
     shows(page, "take-2", "rain, seed 8")
     take = samples(page, "take-2")
@@ -222,6 +223,7 @@ def test_timbres_an_instrument_and_the_waveform_models(page):
 
 def test_a_phone_needs_no_sideways_scrolling(page):
     page.set_viewport_size({"width": 375, "height": 800})
+    field(page, "number input for Takes").fill("1")
     press(page, "clock tick")
     press(page, "Edit take 1")
     shows(page, "edit-canvas", "clock tick")

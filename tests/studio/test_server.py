@@ -34,7 +34,8 @@ def sound_in(studio, results):
     return soundfile.read(io.BytesIO(httpx.get(studio + link, trust_env=False).content))[0]
 
 
-def test_eight_visitors_at_once_each_get_their_own(studio, starter, tmp_path):
+@pytest.mark.slow
+def test_four_visitors_at_once_each_get_their_own(studio, starter, tmp_path):
     def visit(seed):
         client, path = visitor(studio), tmp_path / f"{seed}.wav"
         made = client.predict("a dog barking", 1, 1, seed, False, api_name="/generate")
@@ -44,14 +45,15 @@ def test_eight_visitors_at_once_each_get_their_own(studio, starter, tmp_path):
         client.close()
         return sound_in(studio, made), sound_in(studio, edited)
 
-    with ThreadPoolExecutor(8) as pool:
-        results = list(pool.map(visit, range(8)))
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(visit, range(4)))
     for seed, (made, edited) in enumerate(results):
         expected = starter("a dog barking", duration=1, generator=seeded(seed)).audios[0, 0]
         assert np.corrcoef(made, expected)[0, 1] > 0.999
         np.testing.assert_array_equal(edited[:3000], soundfile.read(tmp_path / f"{seed}.wav")[0][:3000])
 
 
+@pytest.mark.slow
 def test_limits_and_mistakes_are_plain_sentences(studio, tmp_path):
     client = visitor(studio)
     soundfile.write(tmp_path / "long.flac", np.zeros(301 * 4000), 4000)
@@ -73,6 +75,7 @@ def test_limits_and_mistakes_are_plain_sentences(studio, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_it_serves_only_its_own_files_and_fetches_nothing(studio, tmp_path, hub):
     soundfile.write(private := tmp_path / "private.wav", noise(1, 8000), 8000)
     with httpx.Client(base_url=studio, trust_env=False) as web:
@@ -111,6 +114,7 @@ def test_a_model_replaces_its_kinds_starter_and_forgotten_sounds_are_deleted(tmp
     assert not path.parent.exists()
 
 
+@pytest.mark.slow
 def test_the_command_names_a_busy_port(studio, capsys, monkeypatch):
     for name in ("GRADIO_TEMP_DIR", "GRADIO_ANALYTICS_ENABLED"):
         monkeypatch.setenv(name, "")

@@ -23,7 +23,7 @@ from safetensors.torch import load_file
 from signals import tone
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-from maskaudio import InputError, MaskAudioWarning, SpecMaskGITPipeline, train
+from maskaudio import InputError, SpecMaskGITPipeline, train
 from maskaudio.training.recipe import BUNDLED, Recipe, Stage, load_recipe
 from maskaudio.training.trainer import Trainer
 
@@ -277,7 +277,7 @@ def test_misspelt_and_repeated_keys_are_reported(data, small_starter, tmp_path):
         with pytest.raises(InputError, match=message):
             train(recipe, data, tmp_path / "run", **settings)
     (tmp_path / "r.yaml").write_text("preset: tiny\nstages: [{objective: vqgan, steps: 1, steps: 2}]")
-    with pytest.warns(MaskAudioWarning, match="sets steps again"):
+    with pytest.raises(InputError, match="sets steps again"):
         load_recipe(tmp_path / "r.yaml")
 
 

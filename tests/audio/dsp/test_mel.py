@@ -26,7 +26,7 @@ def test_mel_and_resampling_match_torchaudio():
     try:
         import torchaudio
     except (ImportError, OSError):
-        pytest.skip("torchaudio does not import beside this torch")
+        pytest.skip("needs torchaudio; .ci/run shows how to install it beside a CPU build of torch")
     bank = torchaudio.functional.melscale_fbanks(513, 0, 8000, 80, 22_050, "slaney", "slaney")
     torch.testing.assert_close(MEL.filters(), bank.T, atol=1e-6, rtol=1e-4)
     theirs = torchaudio.functional.resample(torch.from_numpy(tone(1, 44_100)), 44_100, 22_050)

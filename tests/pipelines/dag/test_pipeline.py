@@ -38,6 +38,7 @@ def test_style_transfer_keeps_more_at_a_lower_strength():
     assert likeness[0] > 0.99 and likeness[0] > likeness[1] > likeness[2] + 0.03
 
 
+@pytest.mark.slow
 def test_the_dag_starter_is_full_band_and_follows_its_label():
     pipe = quiet(DAGPipeline.from_pretrained().optimize())
     out = pipe(["rain", "helicopter"], duration=1.5, generator=seeded())

@@ -24,6 +24,7 @@ def test_the_users_samples_come_back_untouched(method, rate, length):
     assert np.isfinite(out.audios).all()
 
 
+@pytest.mark.slow
 def test_the_diffwave_starter_holds_a_quiet_stereo_notes_pitch_and_level():
     time = np.arange(33_000) / 44_100
     note = sum(np.sin(2 * np.pi * 330 * n * time) / n**2 for n in range(1, 6)) * 0.01 * np.exp(-time)

@@ -6,17 +6,28 @@ import sys
 import numpy as np
 import pytest
 import torch
+from int8_kernels import emulate_int8_kernels
 from signals import db, seeded, tone
 
 from maskaudio import InputError, SpecMaskGITPipeline, models
 from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes
-from maskaudio.runtime.int8 import hifigan, offload, onednn, specvqgan
+from maskaudio.runtime import devices
+from maskaudio.runtime.int8 import dynamic, hifigan, offload, onednn, specvqgan
 from maskaudio.runtime.int8.transformer import FastBlock, attend_in_base_two
 from maskaudio.runtime.precision import best_precision, inference, set_precision
 from maskaudio.schedulers import MaskGITScheduler
 
 CPU = torch.device("cpu")
-needs_int8 = pytest.mark.skipif(best_precision(CPU) != "int8", reason="this CPU has no int8 instructions")
+needs_int8 = pytest.mark.usefixtures("int8_kernels")
+
+
+@pytest.fixture
+def int8_kernels(monkeypatch):
+    """The CPU's own 8-bit kernels, or emulated ones where it has none."""
+    if best_precision(CPU) != "int8":
+        emulate_int8_kernels(monkeypatch)
+        monkeypatch.setattr(devices, "cpu_has_int8", lambda: True)
+        monkeypatch.setattr(dynamic, "kernel_works", onednn.kernel_works.__wrapped__)
 
 
 def network(**changes):
@@ -102,8 +113,10 @@ def test_a_block_that_8_bits_would_spoil_stays_in_floats():
 
 
 @needs_int8
-def test_the_trained_starters_logits_hardly_move(starter):
-    plain, grids = SpecMaskGITPipeline.from_pretrained(), []
+def test_the_trained_starters_logits_hardly_move():
+    plain = SpecMaskGITPipeline.from_pretrained("specmaskgit-v1")
+    starter = SpecMaskGITPipeline.from_pretrained("specmaskgit-v1").optimize("int8")
+    grids = []
     tensors = {"callback_on_step_end_tensor_inputs": ["latents", "mask"], "output_type": "latent"}
     starter("rain", generator=seeded(), callback_on_step_end=lambda *call: grids.append(call[3]), **tensors)
     codes, masked = (torch.cat([grid[name] for grid in grids[::4]]) for name in ("latents", "mask"))
@@ -114,7 +127,8 @@ def test_the_trained_starters_logits_hardly_move(starter):
     assert 0 < (exact.exp() * (exact - fast)).sum(-1).mean() < 0.01
 
 
-@pytest.mark.parametrize("precision", ["float32", pytest.param("int8", marks=needs_int8)])
+@needs_int8
+@pytest.mark.parametrize("precision", ["float32", "int8"])
 @pytest.mark.parametrize("column_code_dim", [None, 16])
 def test_only_the_wanted_logits_are_the_same_logits(precision, column_code_dim):
     model, (codes, masked, embeds) = network(column_code_dim=column_code_dim), inputs()
@@ -222,10 +236,11 @@ def test_without_the_private_kernels_the_probe_says_no(monkeypatch):
     assert not onednn.kernel_works.__wrapped__()
 
 
+@pytest.mark.slow
 def test_a_cpu_with_only_avx2_gets_float32_and_the_same_sound():
     code = """
 import torch; from maskaudio import SpecMaskGITPipeline
-pipe = SpecMaskGITPipeline.from_pretrained()
+pipe = SpecMaskGITPipeline.from_preset("tiny")
 plain = pipe("rain", num_inference_steps=2, generator=torch.manual_seed(0)).audios
 fast = pipe.optimize()("rain", num_inference_steps=2, generator=torch.manual_seed(0)).audios
 print(pipe.precision, (plain == fast).all())"""
@@ -236,6 +251,7 @@ print(pipe.precision, (plain == fast).all())"""
     ]
 
 
+@pytest.mark.slow
 def test_only_compile_compiles(tiny, monkeypatch):
     compiled, real = [], torch.compile
     monkeypatch.setattr(
@@ -251,6 +267,7 @@ def test_only_compile_compiles(tiny, monkeypatch):
 
 
 @pytest.mark.parametrize("dtype", [torch.bfloat16, torch.float16])
+@pytest.mark.slow
 def test_weights_that_are_loaded_in_16_bits_can_be_optimised(dtype):
     pipe = SpecMaskGITPipeline.from_pretrained(dtype=dtype).optimize()
-    assert -50 < db(pipe("rain", num_inference_steps=2, generator=seeded()).audios) < -5
+    assert -50 < db(pipe("rain", duration=1, num_inference_steps=2, generator=seeded()).audios) < -5

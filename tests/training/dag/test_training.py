@@ -1,9 +1,11 @@
+import pytest
 from builders import waveform_recipe
 from signals import band_db, seeded
 
 from maskaudio import DAGPipeline, train
 
 
+@pytest.mark.slow
 def test_dag_learns_its_labels(data, tmp_path):
     train(waveform_recipe("dag", 300), data, tmp_path)
     pipe = DAGPipeline.from_pretrained(tmp_path)

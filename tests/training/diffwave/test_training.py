@@ -1,3 +1,4 @@
+import pytest
 import soundfile
 from builders import waveform_recipe
 from signals import band_db, seeded, tone
@@ -5,6 +6,7 @@ from signals import band_db, seeded, tone
 from maskaudio import DiffWavePipeline, train
 
 
+@pytest.mark.slow
 def test_diffwave_learns_a_tone(tmp_path):
     (tmp_path / "data").mkdir()
     soundfile.write(tmp_path / "data/tone.wav", tone(5, 8000, 1000), 8000)

@@ -5,6 +5,7 @@ from maskaudio import NoteInpaintingPipeline, train
 from maskaudio.training.recipe import Recipe, Stage
 
 
+@pytest.mark.slow
 def test_inpainting_learns_two_pitches(notes, tmp_path):
     stages = [
         Stage(name, steps, 4, learning_rate=0.01)
