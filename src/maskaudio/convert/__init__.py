@@ -1,18 +1,23 @@
 """Published checkpoints into our components. Nothing in them is ever executed."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from maskaudio.convert.specvqgan import convert_specvqgan
 from maskaudio.convert.vocoders import convert_bigvgan, convert_hifigan
 from maskaudio.errors import InputError, check_choice
+from maskaudio.models.base import Network
 from maskaudio.utils.files import PathLike
 
 __all__ = ["convert"]
-_KINDS = {"hifigan": convert_hifigan, "bigvgan": convert_bigvgan, "specvqgan": convert_specvqgan}
+_KINDS: dict[str, Callable[[Path, Path | None], Network]] = {
+    "hifigan": convert_hifigan,
+    "bigvgan": convert_bigvgan,
+    "specvqgan": convert_specvqgan,
+}
 
 
-def convert(kind: str, checkpoint: PathLike, config: PathLike | None = None) -> Any:
+def convert(kind: str, checkpoint: PathLike, config: PathLike | None = None) -> Network:
     """Return the network in a published "hifigan", "bigvgan" or "specvqgan" checkpoint.
 
     Args:

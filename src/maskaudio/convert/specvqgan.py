@@ -13,12 +13,14 @@ _PUBLISHED_MEL = {"fmin": 125, "fmax": 7600}
 
 
 def convert_specvqgan(checkpoint: Path, config: Path | None) -> models.SpecVQGAN:
+    """Load a published SpecVQGAN, without its discriminator. `config` may override its mel settings."""
     weights = {key: value for key, value in read_weights(checkpoint).items() if not key.startswith("loss.")}
     mel = {} if config is None else read_json(config)
     for name in mel:
         check_choice(f"{config}: a setting", name, MelSettings.__dataclass_fields__)
 
     def count(pattern: str) -> int:
+        """Count the keys that have this pattern, numbered from 0."""
         return next(index for index in itertools.count() if pattern.format(index) not in weights)
 
     level = "encoder.down.{}.block.0.conv1.weight"

@@ -1,5 +1,6 @@
 """Notes as spectrograms, for training."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from functools import lru_cache
@@ -28,22 +29,23 @@ def level_for(velocity: int) -> float:
 
 
 def note_samples(recording: Recording, settings: IFSettings) -> np.ndarray:
-    """The model's window of a recording, in mono."""
-    stop = min(recording.length, -(-settings.length * recording.rate // settings.sampling_rate))
-    samples = fit_length(
-        resample(to_mono(recording.read(0, stop)), recording.rate, settings.sampling_rate), settings.length
-    )
-    return samples * np.minimum(
-        1, np.arange(settings.length, 0, -1) / (_RELEASE_SECONDS * settings.sampling_rate)
-    )
+    """Return the model's window of a recording: mono [settings.length] at its rate, with a short fade-out."""
+    needed = math.ceil(settings.length * recording.rate / settings.sampling_rate)
+    mono = to_mono(recording.read(0, min(recording.length, needed)))
+    samples = fit_length(resample(mono, recording.rate, settings.sampling_rate), settings.length)
+    remaining = np.arange(settings.length, 0, -1)
+    return samples * np.minimum(1, remaining / (_RELEASE_SECONDS * settings.sampling_rate))
 
 
 class NoteSource:
+    """A dataset of notes as Mel-IF spectrograms. Silent and unreadable files are left out, with a warning."""
+
     def __init__(self, notes: Sequence[Note], settings: IFSettings, skipped: Sequence[str] = ()) -> None:
-        self.settings, self.notes, self.skipped = settings, list[Note](), list(skipped)
-        self._spectrogram = lru_cache(int(_CACHE_BYTES / (4 * settings.num_bands * settings.num_frames)))(
-            self._analyze
-        )
+        self.settings = settings
+        self.notes: list[Note] = []
+        self.skipped = list(skipped)
+        spectrogram_bytes = 4 * settings.num_bands * settings.num_frames  # two channels of float16
+        self._spectrogram = lru_cache(int(_CACHE_BYTES / spectrogram_bytes))(self._analyze)
         for note in tqdm(notes, "checking the data", unit="file", leave=False, delay=2):
             try:
                 if np.abs(note_samples(note.open(), settings)).max() < 1e-5:
@@ -57,7 +59,8 @@ class NoteSource:
         summary = [
             (note.path.name, note.label, note.pitch, note.source, note.velocity) for note in self.notes
         ]
-        self.checksum, self.recordings = zlib.crc32(ascii(summary).encode()), len(self.notes)
+        self.checksum = zlib.crc32(ascii(summary).encode())
+        self.recordings = len(self.notes)
         self.seconds = len(self.notes) * settings.length / settings.sampling_rate
         self.wordings = {label: [label] for label in sorted({note.label for note in self.notes})}
 

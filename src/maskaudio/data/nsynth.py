@@ -13,12 +13,15 @@ from maskaudio.utils.prompts import label_key
 
 NSYNTH_PITCHES = range(24, 85)
 _NSYNTH_NAME = r"([a-z_]+)_(acoustic|electronic|synthetic)_\d+-(\d{3})-(\d{3})"
-_BEFORE, _AFTER = r"(?<![^\W_])(?<!#)", r"(?![^\W_])"
+# A pitch in a file's name stands apart from letters and digits.
+_BEFORE = r"(?<![^\W_])(?<!#)"
+_AFTER = r"(?![^\W_])"
+_PIANO_KEYS = range(21, 109)
 
 
 @dataclass(frozen=True)
 class Note(Entry):
-    """Its label is its instrument."""
+    """An audio file of one note. Its label is its instrument."""
 
     pitch: int = 60
     source: str = "acoustic"
@@ -59,25 +62,38 @@ def _nsynth(listing: Path, skipped: list[str]) -> list[Note]:
 
 
 def _from_name(path: Path, folder: Path) -> Note | None:
-    """`flute/C4.wav`, `flute_F#3_soft.wav`, `flute 60.wav`, or NSynth's own names."""
+    """Read a note from a name such as `flute/C4.wav`, `flute_F#3_soft.wav`, `flute 60.wav` or NSynth's."""
     if match := re.fullmatch(_NSYNTH_NAME, path.stem):
         return _note(path, str(path), match[1], match[3], match[2], match[4])
-    named = list(re.finditer(_BEFORE + NOTE_NAME + _AFTER, path.stem))
-    found = named or [
-        m for m in re.finditer(_BEFORE + r"\d{2,3}" + _AFTER, path.stem) if 21 <= int(m[0]) <= 108
-    ]
-    if len(found) != 1:
+    pitches = list(re.finditer(_BEFORE + NOTE_NAME + _AFTER, path.stem))
+    if not pitches:
+        numbers = re.finditer(_BEFORE + r"\d{2,3}" + _AFTER, path.stem)
+        pitches = [number for number in numbers if int(number[0]) in _PIANO_KEYS]
+    if len(pitches) != 1:
         return None
-    prefix = path.stem[: found[0].start()].strip(" _-.") or folder.resolve().name
-    return _note(
-        path, str(path), prefix if path.parent == folder else path.parent.name, found[0][0], None, None
-    )
+    (pitch,) = pitches
+    if path.parent == folder:
+        instrument = path.stem[: pitch.start()].strip(" _-.") or folder.resolve().name
+    else:
+        instrument = path.parent.name
+    return _note(path, str(path), instrument, pitch[0], None, None)
+
+
+def _from_names(folder: Path, skipped: list[str], without: Path | None) -> list[Note]:
+    notes = []
+    for entry in list_entries(folder, skipped, without):
+        if note := _from_name(entry.path, folder):
+            notes.append(note)
+        else:
+            skipped.append(f"{entry.path} does not have exactly one pitch in its name")
+    return notes
 
 
 def _from_table(table: Path) -> list[Note]:
     notes = []
     for line, row in read_table(table):
-        path, where = listed_file(table, line, row.get("file_name", "")), f"{table}, line {line}"
+        path = listed_file(table, line, row.get("file_name", ""))
+        where = f"{table}, line {line}"
         named = _from_name(path, table.parent)
         instrument = row.get("instrument") or row.get("family") or row.get("label")
         instrument = instrument or (named.label if named else path.parent.resolve().name)
@@ -87,6 +103,7 @@ def _from_table(table: Path) -> list[Note]:
 
 
 def list_notes(folder: Path, skipped: list[str], without: Path | None = None) -> list[Note]:
+    """List a folder's notes, outside the folder `without`. The reason for each omission joins `skipped`."""
     if not folder.is_dir():
         raise InputError(f"the data folder {folder} does not exist")
     if (folder / "examples.json").is_file():
@@ -94,13 +111,7 @@ def list_notes(folder: Path, skipped: list[str], without: Path | None = None) ->
     elif tables := [path for path in sorted(folder.iterdir()) if path.name.lower() in METADATA]:
         notes = _from_table(tables[0])
     else:
-        named = {
-            entry.path: _from_name(entry.path, folder) for entry in list_entries(folder, skipped, without)
-        }
-        skipped += [
-            f"{path} does not have exactly one pitch in its name" for path, note in named.items() if not note
-        ]
-        notes = [note for note in named.values() if note]
+        notes = _from_names(folder, skipped, without)
     if not notes:
         raise InputError(
             f"{folder} holds no notes; name files like flute/C4.wav, or list pitches in metadata.csv"

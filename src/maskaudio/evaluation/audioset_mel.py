@@ -10,7 +10,10 @@ from maskaudio.audio.dsp.resample import fit_length, resample
 from maskaudio.audio.dsp.stft import numpy_stft
 
 RATE = 16_000
-_WINDOW, _HOP, _FFT, _FRAMES = 400, 160, 512, 96
+_WINDOW = 400
+_HOP = 160
+_FFT = 512
+_FRAMES = 96  # in a patch
 _BLOCK_FRAMES = 1000  # transformed at once, which bounds the memory that a long file takes
 
 
@@ -20,13 +23,13 @@ def _filters() -> np.ndarray:
 
 
 def at_audioset_rate(samples: np.ndarray, rate: int) -> np.ndarray:
-    """At least a second, which is one patch."""
+    """Resample mono samples to `RATE`, and pad them to at least a second, which is one patch."""
     samples = resample(samples.astype(np.float32), rate, RATE)
     return fit_length(samples, max(len(samples), RATE))
 
 
 def log_mel(samples: np.ndarray, offset: float) -> np.ndarray:
-    """Samples at `RATE` to [frames, 64] of ln(mel + offset)."""
+    """Compute ln(mel + offset), [frames, 64], of samples at `RATE`."""
     window = window_function(_WINDOW)
     block_length = (_BLOCK_FRAMES - 1) * _HOP + _WINDOW
     mels = []
@@ -37,6 +40,6 @@ def log_mel(samples: np.ndarray, offset: float) -> np.ndarray:
 
 
 def patches(samples: np.ndarray, rate: int, offset: float, stride: int) -> np.ndarray:
-    """[patches, 96 frames, 64 bands], one every `stride` frames."""
+    """Cut the log-mel of mono samples into [patches, 96 frames, 64 bands], one every `stride` frames."""
     mel = log_mel(at_audioset_rate(samples, rate), offset)
     return sliding_window_view(mel, _FRAMES, axis=0)[::stride].transpose(0, 2, 1)

@@ -1,7 +1,9 @@
 """Networks that turn mono samples and their rate into [rows, width] embeddings."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,7 +20,7 @@ from maskaudio.runtime.precision import inference
 from maskaudio.runtime.state_dict import load_state_dict_strict, read_weights
 from maskaudio.utils.files import PathLike
 
-Embedder = Callable[[np.ndarray, int], Any]
+Embedder = Callable[[np.ndarray, int], np.ndarray | torch.Tensor]
 Item = TypeVar("Item", bound=Entry)
 
 
@@ -33,7 +35,8 @@ class VGGish(nn.Module):
     def __init__(self, weights: PathLike, final_relu: bool = False) -> None:
         super().__init__()
         state = read_weights(Path(weights))
-        self.features, inputs = nn.Sequential(), 1
+        self.features = nn.Sequential()
+        inputs = 1
         for widths in ([64], [128], [256, 256], [512, 512]):
             for width in widths:
                 self.features.extend([nn.Conv2d(inputs, width, 3, padding=1), nn.ReLU()])
@@ -52,31 +55,39 @@ class VGGish(nn.Module):
     @torch.no_grad()
     def forward(self, samples: np.ndarray, rate: int) -> np.ndarray:
         mel = torch.tensor(patches(samples, rate, 0.01, 96), dtype=torch.float32)[:, None]
-        parts = [self.embeddings(self.features(part).movedim(1, -1).flatten(1)) for part in mel.split(64)]
-        return torch.cat(parts).numpy()
+        embeddings = []
+        for batch in mel.split(64):
+            features = self.features(batch).movedim(1, -1).flatten(1)
+            embeddings.append(self.embeddings(features))
+        return torch.cat(embeddings).numpy()
 
 
 class Clap:
-    """One embedding for every ten seconds. `source` is a CLAP's folder or Hub id, or a conditioner."""
+    """CLAP as an embedder: one row for every ten seconds. `source` is a folder, a Hub id or a conditioner."""
 
     def __init__(self, source: PathLike | Conditioner = "laion/clap-htsat-unfused") -> None:
         self.conditioner = source if isinstance(source, Conditioner) else ClapConditioner.from_clap(source)
 
     def __call__(self, samples: np.ndarray, rate: int) -> np.ndarray:
-        parts = np.array_split(samples, -(-len(samples) // (10 * rate)))
+        parts = np.array_split(samples, math.ceil(len(samples) / (10 * rate)))
         with inference(self.conditioner, self.conditioner.device):
             return torch.cat([self.conditioner.embed_audio([part], rate) for part in parts]).cpu().numpy()
 
     def text(self, captions: Sequence[str]) -> np.ndarray:
+        """Embed captions as unit vectors [captions, width]."""
         with inference(self.conditioner, self.conditioner.device):
             return self.conditioner.embed_text(captions).cpu().numpy()
 
 
 class YamNet:
-    """1,024 values for every 0.48 s, from an ONNX file that takes a waveform or one log-mel patch."""
+    """YAMNet as an embedder: 1,024 values for every 0.48 s.
+
+    `path` is an ONNX file that takes a waveform or one log-mel patch.
+    """
 
     def __init__(self, path: PathLike) -> None:
-        onnx, runtime = import_extra("onnx", "evaluate"), import_extra("onnxruntime", "evaluate")
+        onnx = import_extra("onnx", "evaluate")
+        runtime = import_extra("onnxruntime", "evaluate")
         try:
             model = onnx.load(path)
             self._expose(onnx, model.graph)
@@ -86,12 +97,11 @@ class YamNet:
                 model.SerializeToString(), options, ["CPUExecutionProvider"]
             )
         except Exception as error:  # protobuf's and the runtime's errors share no other base
-            raise InputError(
-                f"cannot load {path} as YAMNet: {(str(error) or 'it is empty').splitlines()[0]}"
-            ) from error
+            cause = (str(error) or "it is empty").splitlines()[0]
+            raise InputError(f"cannot load {path} as YAMNet: {cause}") from error
         self._input = self._session.get_inputs()[0]
 
-    def _expose(self, onnx: Any, graph: Any) -> None:
+    def _expose(self, onnx: ModuleType, graph: Any) -> None:
         """Make the classifier's input an output, and note the scales of 8-bit ends."""
         constants = {tensor.name: tensor for tensor in graph.initializer}
         self._scales: dict[str, list[float]] = {}
@@ -109,27 +119,30 @@ class YamNet:
         if self._wanted[1] not in [output.name for output in graph.output]:
             graph.output.append(onnx.ValueInfoProto(name=self._wanted[1]))
 
-    def _feeds(self, samples: np.ndarray, rate: int) -> Any:
+    def _feeds(self, samples: np.ndarray, rate: int) -> list[np.ndarray]:
+        """Return the input of each run: the whole waveform, or each patch."""
         rank = len(self._input.shape)
         if rank <= 2:
             return [at_audioset_rate(samples, rate).reshape(*[1] * (rank - 1), -1)]
-        mel, kind = patches(samples, rate, 0.001, 48), np.dtype("float32")
+        mel = patches(samples, rate, 0.001, 48)
+        dtype = np.dtype("float32")
         if self._input.name in self._scales:
-            (scale, zero), kind = (
-                self._scales[self._input.name],
-                np.dtype(self._input.type[len("tensor(") : -1]),
-            )
-            mel = np.rint(mel / scale + zero).clip(np.iinfo(kind).min, np.iinfo(kind).max)
+            scale, zero = self._scales[self._input.name]
+            dtype = np.dtype(self._input.type.removeprefix("tensor(").removesuffix(")"))
+            mel = np.rint(mel / scale + zero).clip(np.iinfo(dtype).min, np.iinfo(dtype).max)
         shape = [size if isinstance(size, int) else 1 for size in self._input.shape]
-        return mel.astype(kind).reshape(-1, *shape)
+        return list(mel.astype(dtype).reshape(-1, *shape))
 
     def classify(self, samples: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray]:
-        """Each patch's probabilities of AudioSet's 521 classes, and its embedding."""
+        """Return the probabilities of AudioSet's classes [patches, 521], and embeddings [patches, 1024]."""
         results = [self._session.run(self._wanted, {self._input.name: x}) for x in self._feeds(samples, rate)]
-        scores, embeddings = (np.vstack(column).astype(np.float64) for column in zip(*results, strict=True))
+        scores = np.vstack([result[0] for result in results]).astype(np.float64)
+        embeddings = np.vstack([result[1] for result in results]).astype(np.float64)
         scale, zero = self._scales.get(self._wanted[0], (1, 0))
         scores = (scores - zero) * scale
-        return (1 + np.tanh(scores / 2)) / 2 if self._gives_logits else scores, embeddings
+        if self._gives_logits:
+            scores = (1 + np.tanh(scores / 2)) / 2  # the sigmoid, without overflow
+        return scores, embeddings
 
     def __call__(self, samples: np.ndarray, rate: int) -> np.ndarray:
         return self.classify(samples, rate)[1]

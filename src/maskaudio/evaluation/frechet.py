@@ -21,11 +21,15 @@ class Moments:
             raise InputError(f"embeddings must be finite and [rows, width], not {list(rows.shape)}")
         if not self.count:
             # Sums are kept about an early row, since about zero a large mean would swamp the spread.
-            self._origin, self._sum, self._scatter = rows[0], 0.0, np.zeros((rows.shape[1],) * 2)
+            width = rows.shape[1]
+            self._origin = rows[0]
+            self._sum = np.zeros(width)
+            self._scatter = np.zeros((width, width))
         if rows.shape[1] != self.width:
             raise InputError(f"embeddings are {rows.shape[1]} wide, but earlier ones were {self.width}")
         offsets = rows - self._origin
-        self.count, self._sum = self.count + len(rows), self._sum + offsets.sum(0)
+        self.count += len(rows)
+        self._sum += offsets.sum(0)
         self._scatter += offsets.T @ offsets
 
     @property
@@ -43,18 +47,25 @@ class Moments:
         return axes[:, real] * np.sqrt(variances[real])
 
 
-def frechet_distance(first: np.ndarray | Moments, second: np.ndarray | Moments) -> float:
-    """Of two sets of [rows, width].
+def _moments(embeddings: np.ndarray | Moments) -> Moments:
+    return embeddings if isinstance(embeddings, Moments) else Moments([embeddings])
 
+
+def frechet_distance(first: np.ndarray | Moments, second: np.ndarray | Moments) -> float:
+    """The Frechet distance of two sets of embeddings [rows, width] (DAG paper, section 3.3).
+
+    It is |mean_a - mean_b|^2 + trace(cov_a + cov_b - 2 sqrt(cov_a cov_b)).
     The usual matrix square root fails when there are fewer rows than columns. Its trace is the nuclear norm
     of the product of the covariances' factors, which is exact at any rank.
     """
-    a, b = (x if isinstance(x, Moments) else Moments([x]) for x in (first, second))
+    a = _moments(first)
+    b = _moments(second)
     if min(a.count, b.count) < 2:
         raise InputError("a Frechet distance needs at least two embeddings on each side")
     if a.width != b.width:
         raise InputError(f"the embeddings are {a.width} and {b.width} wide")
-    left, right = a.factor(), b.factor()
+    left = a.factor()
+    right = b.factor()
     overlap = np.linalg.norm(left.T @ right, "nuc") if left.size and right.size else 0
     spread = np.square(left).sum() + np.square(right).sum() - 2 * overlap
     return max(0.0, float(np.square(a.mean() - b.mean()).sum() + spread))

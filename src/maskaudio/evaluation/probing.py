@@ -1,26 +1,35 @@
-"""The paper's linear probe: how much a model's frozen features say about labels."""
+"""Linear probing: how much a model's frozen features say about labels (SpecMaskGIT paper, section 4)."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from torch import Tensor
 
 from maskaudio.errors import InputError, import_extra
 from maskaudio.evaluation.classifier import Labelled, fit_and_predict, linear_probe, split_evenly
 from maskaudio.evaluation.embedders import Embedder, embed_each
 from maskaudio.evaluation.splits import Tagged, read_splits
+from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.utils.files import PathLike
 
 
 def _features(clips: list[Tagged], embedder: Embedder, tags: list[str], name: str) -> Labelled:
-    heard = [(clip, rows.mean(0)) for clip, rows in embed_each(clips, embedder, name)]
-    return np.stack([mean for _, mean in heard]), np.array(
-        [[t in clip.tags for t in tags] for clip, _ in heard]
-    )
+    """Return each readable clip's mean embedding, and which of `tags` it has."""
+    features = []
+    targets = []
+    for clip, rows in embed_each(clips, embedder, name):
+        features.append(rows.mean(0))
+        targets.append([tag in clip.tags for tag in tags])
+    return np.stack(features), np.array(targets)
 
 
 def probe(
-    features: Any, data: PathLike, test: PathLike | None = None, *, layer: int = -1, seed: int = 0
+    features: SpecMaskGITBase | Embedder,
+    data: PathLike,
+    test: PathLike | None = None,
+    *,
+    layer: int = -1,
+    seed: int = 0,
 ) -> dict[str, float]:
     """Train batch norm, dropout of 0.1 and one linear layer on clip features, and score it on other clips.
 
@@ -33,7 +42,7 @@ def probe(
     """
     metrics = import_extra("sklearn.metrics", "evaluate")
 
-    def embedder(samples: np.ndarray, rate: int) -> Any:
+    def embedder(samples: np.ndarray, rate: int) -> np.ndarray | Tensor:
         if hasattr(features, "embed"):
             return features.embed(samples, sampling_rate=rate, layer=layer).clips
         return features(samples, rate)
@@ -43,20 +52,33 @@ def probe(
     if len(tags) < 2:
         raise InputError(f"a probe needs two or more labels, and {data} has {len(tags)}")
     splits = {name: _features(clips[name], embedder, tags, name) for name in clips}
-    for name in (name for name in ("test", "validation") if name not in splits):
-        x, y = splits["train"]
-        if not (held := split_evenly(y)).any():
+    for name in ("test", "validation"):
+        if name in splits:
+            continue
+        inputs, targets = splits["train"]
+        held = split_evenly(targets)
+        if not held.any():
             raise InputError(f"{data} has too few clips of each label to hold some out for {name}")
-        splits["train"], splits[name] = (x[~held], y[~held]), (x[held], y[held])
-    x, y = splits["test"]
-    logits = fit_and_predict(linear_probe, splits["train"], splits["validation"], x, seed).astype(np.float64)
-    if not (scored := y.any(0) & ~y.all(0)).any():
+        splits["train"] = (inputs[~held], targets[~held])
+        splits[name] = (inputs[held], targets[held])
+
+    _, train_targets = splits["train"]
+    inputs, targets = splits["test"]
+    logits = fit_and_predict(linear_probe, splits["train"], splits["validation"], inputs, seed)
+    logits = logits.astype(np.float64)
+    scored_tags = np.flatnonzero(targets.any(0) & ~targets.all(0))
+    if not len(scored_tags):
         raise InputError("the test clips need two or more of the training clips' labels")
-    scores = {"train_clips": len(splits["train"][0]), "test_clips": len(x), "labels": int(scored.sum())}
-    results: dict[str, float] = dict(scores)
-    if (splits["train"][1].sum(1) == 1).all():
-        results["accuracy"] = float(y[np.arange(len(y)), logits.argmax(1)].mean())
-        logits -= np.logaddexp.reduce(logits, axis=1, keepdims=True)
+
+    results: dict[str, float] = {
+        "train_clips": len(train_targets),
+        "test_clips": len(targets),
+        "labels": len(scored_tags),
+    }
+    is_single_label = (train_targets.sum(1) == 1).all()
+    if is_single_label:
+        results["accuracy"] = float(targets[np.arange(len(targets)), logits.argmax(1)].mean())
+        logits -= np.logaddexp.reduce(logits, axis=1, keepdims=True)  # log-softmax
     for name, metric in {"roc_auc": metrics.roc_auc_score, "map": metrics.average_precision_score}.items():
-        results[name] = float(np.mean([metric(y[:, tag], logits[:, tag]) for tag in np.flatnonzero(scored)]))
+        results[name] = float(np.mean([metric(targets[:, tag], logits[:, tag]) for tag in scored_tags]))
     return results

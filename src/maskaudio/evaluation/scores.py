@@ -16,16 +16,23 @@ _ENOUGH_CLIPS = 500
 
 
 def logit_score(logits: np.ndarray) -> float:
-    """The Inception score's formula on [clips, classes]: from 1 to the number of classes."""
-    each = torch.as_tensor(logits, dtype=torch.float64).softmax(1)
-    return (torch.special.entr(each.mean(0)).sum() - torch.special.entr(each).sum(1).mean()).exp().item()
+    """The logit score of [clips, classes] (DAG paper, section 3.3): from 1 to the number of classes.
+
+    It has the Inception score's formula, exp(H(mean p) - mean H(p)).
+    """
+    probabilities = torch.as_tensor(logits, dtype=torch.float64).softmax(1)
+    marginal_entropy = torch.special.entr(probabilities.mean(0)).sum()
+    conditional_entropy = torch.special.entr(probabilities).sum(1).mean()
+    return (marginal_entropy - conditional_entropy).exp().item()
 
 
 class _Side:
     """One folder's embeddings: their moments, and each clip's mean."""
 
     def __init__(self, entries: list[Entry], embedder: Embedder, name: str) -> None:
-        self.moments, self.entries, means = Moments(), [], []
+        self.moments = Moments()
+        self.entries: list[Entry] = []
+        means = []
         for entry, rows in embed_each(entries, embedder, name):
             self.moments.add(rows)
             self.entries.append(entry)
@@ -41,9 +48,9 @@ def _classifier_scores(made: _Side, real: _Side) -> dict[str, float]:
         )
     targets = np.array([[entry.label == label for label in labels] for entry in real.entries])
     held = split_evenly(targets)
-    logits = fit_and_predict(
-        perceptron, (real.clips[~held], targets[~held]), (real.clips[held], targets[held]), made.clips
-    )
+    train = (real.clips[~held], targets[~held])
+    validation = (real.clips[held], targets[held])
+    logits = fit_and_predict(perceptron, train, validation, made.clips)
     scores = {"logit_score": logit_score(logits)}
     if all(entry.label in labels for entry in made.entries):
         right = [
@@ -82,13 +89,15 @@ def evaluate(
     scores: dict[str, float] = {}
     if reference is not None and embedder is not None:
         real_entries = list_entries(Path(reference))
-        made, real = _Side(entries, embedder, "generated"), _Side(real_entries, embedder, "reference")
-        counts = len(made.entries), len(real.entries)
-        scores |= {"clips": counts[0], "reference_clips": counts[1]}
+        made = _Side(entries, embedder, "generated")
+        real = _Side(real_entries, embedder, "reference")
+        num_made = len(made.entries)
+        num_real = len(real.entries)
+        scores |= {"clips": num_made, "reference_clips": num_real}
         scores["frechet_distance"] = frechet_distance(made.moments, real.moments)
-        if min(counts) < _ENOUGH_CLIPS:
+        if min(num_made, num_real) < _ENOUGH_CLIPS:
             warn(
-                f"{counts[0]:,} and {counts[1]:,} clips are few: fewer clips give a higher distance, "
+                f"{num_made:,} and {num_real:,} clips are few: fewer clips give a higher distance, "
                 "so compare it only between sets of the same sizes"
             )
         if with_logit_score:

@@ -26,19 +26,16 @@ class Tagged(Entry):
 
 
 def _tagged(folder: Path) -> list[Tagged]:
-    """A label with commas or semicolons is several tags."""
-    return [
-        Tagged(
-            entry.path,
-            entry.label,
-            tags=tuple(tag.strip() for tag in entry.label.replace(";", ",").split(",") if tag.strip()),
-        )
-        for entry in list_entries(folder)
-    ]
+    """List a labelled folder's clips. A label with commas or semicolons is several tags."""
+    clips = []
+    for entry in list_entries(folder):
+        tags = [tag.strip() for tag in entry.label.replace(";", ",").split(",")]
+        clips.append(Tagged(entry.path, entry.label, tags=tuple(filter(None, tags))))
+    return clips
 
 
 def _magnatagatune(folder: Path) -> dict[str, list[Tagged]]:
-    """The usual protocol: the 50 commonest tags, and folders 0 to b, c, and d to f as the three splits."""
+    """Split MagnaTagATune as is usual: the 50 commonest tags, and folders 0 to b, c, and d to f."""
     rows = [row for _, row in read_table(folder / _MTAT_TABLE, "mp3_path")]
     marks = [[tag for tag, mark in row.items() if mark.strip() == "1" and tag != "clip_id"] for row in rows]
     common = dict(Counter(tag for tags in marks for tag in tags).most_common(_MTAT_TAGS))
@@ -50,13 +47,14 @@ def _magnatagatune(folder: Path) -> dict[str, list[Tagged]]:
         if path is None or name[0] not in _MTAT_SPLITS:
             skipped.append(f"there is no file {name!r} in folders 0 to f")
         else:
-            splits[_MTAT_SPLITS[name[0]]].append(Tagged(path, "", tags=tuple(t for t in tags if t in common)))
+            clip = Tagged(path, "", tags=tuple(tag for tag in tags if tag in common))
+            splits[_MTAT_SPLITS[name[0]]].append(clip)
     report_skipped(skipped)
     return {name: clips for name, clips in splits.items() if clips}
 
 
 def read_splits(folder: Path, test: Path | None) -> dict[str, list[Tagged]]:
-    """Always a "train" split, and "validation" and "test" where the layout has them."""
+    """List a folder's clips by split: always "train", and "validation" and "test" where it has them."""
     if not folder.is_dir():
         raise InputError(f"the data folder {folder} does not exist")
     if (folder / _MTAT_TABLE).is_file():
@@ -71,4 +69,6 @@ def read_splits(folder: Path, test: Path | None) -> dict[str, list[Tagged]]:
         splits = {"train": _tagged(folder)}
     if "train" not in splits:
         raise InputError(f"{folder} has no training clips")
-    return splits if test is None else splits | {"test": _tagged(test)}
+    if test is not None:
+        splits["test"] = _tagged(test)
+    return splits

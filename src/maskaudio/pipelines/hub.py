@@ -15,11 +15,14 @@ FILES = ["*.json", "*.safetensors", "*.txt", "README.md"]
 
 
 def is_hub_id(name: PathLike) -> bool:
+    """Whether `name` has the form "owner/model", and not that of a path."""
     return isinstance(name, str) and name.count("/") == 1 and not name.startswith((".", "/", "~"))
 
 
 def _cause(error: Exception) -> str:
-    return " ".join(" ".join(str(error).splitlines()[:3]).split())
+    """The first three lines of an error, as one."""
+    lines = str(error).splitlines()[:3]
+    return " ".join(word for line in lines for word in line.split())
 
 
 def download(name: PathLike, patterns: list[str], **options: Any) -> Path:
@@ -42,14 +45,13 @@ def upload(
     private: bool | None = None,
     token: str | None = None,
     revision: str | None = None,
-    **commit: Any,
-) -> Any:
+    commit_message: str | None = None,
+    create_pr: bool = False,
+) -> huggingface_hub.CommitInfo:
     """Upload the index, the card and the subfolders `parts`. Training state and samples stay behind."""
-    patterns = [
-        "model_index.json",
-        "README.md",
-        *(f"{glob.escape(part)}/{kind}" for part in parts for kind in FILES),
-    ]
+    patterns = ["model_index.json", "README.md"]
+    for part in parts:
+        patterns += [f"{glob.escape(part)}/{pattern}" for pattern in FILES]
     try:
         repo_id = huggingface_hub.create_repo(repo_id, private=private, token=token, exist_ok=True).repo_id
         if revision not in (None, "main"):
@@ -61,7 +63,8 @@ def upload(
             delete_patterns=[f"{glob.escape(part)}/*" for part in parts],  # an earlier model's leftovers
             token=token,
             revision=revision,
-            **commit,
+            commit_message=commit_message,
+            create_pr=create_pr,
         )
     except (OSError, ValueError, httpx.TransportError) as error:
         raise InputError(f"the Hub did not take {repo_id}: {_cause(error)}") from error

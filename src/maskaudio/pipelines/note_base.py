@@ -1,9 +1,9 @@
-"""What the two note pipelines share: their labels, their output, and export to a sampler."""
+"""The base class of the note pipelines, note inpainting's and GANSynth's, and their output."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -13,74 +13,95 @@ from maskaudio.audio.dsp.mel_if import IFSettings
 from maskaudio.audio.io.sfz import key_ranges, sample_paths, write_sfz
 from maskaudio.audio.io.source import generated_audio_format
 from maskaudio.errors import check_count
+from maskaudio.models.layers.note_config import IFConfig, NoteLabelConfig
 from maskaudio.pipelines.base import AudioPipeline
+from maskaudio.pipelines.note_inpainting.codes import NoteCodes
 from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
 from maskaudio.runtime.seeding import item_generators
 from maskaudio.utils.files import PathLike, check_writable
 
-_EDGE_SECONDS = (0.001, 0.02)  # a note fades in and out over these, so that it does not click
+Pitch = int | str  # 60, "C4" or "F#3"
+OUTPUT_TYPES = ("np", "pt", "stream")
+
+# A note fades in and out, so that it does not click.
+_FADE_IN_SECONDS = 0.001
+_FADE_OUT_SECONDS = 0.02
 
 
 @dataclass
 class NoteOutput(AudioOutput):
-    """
+    """Notes, with what is needed to make or edit them again.
+
     Attributes:
         codes: From note inpainting, to pass back as `codes`.
         latents: From GANSynth, [batch, latent_dim], to pass back as `latents`.
     """
 
-    codes: Any = None
-    latents: Any = None
+    codes: NoteCodes | None = None
+    latents: Tensor | None = None
+
+
+NoteResult = NoteOutput | tuple[Any, ...]  # with return_dict=False, the output's fields in order
 
 
 class NotePipeline(AudioPipeline):
+    """The base class of pipelines that make an instrument's note, as a Mel-IF spectrogram."""
+
     @property
-    def _labels(self) -> Any:
-        """The config that lists the pitches and instruments."""
+    def _label_config(self) -> NoteLabelConfig:
         raise NotImplementedError
 
     @property
-    def _sound(self) -> Any:
-        """The config that describes the spectrogram."""
+    def _spectrogram_config(self) -> IFConfig:
         raise NotImplementedError
 
     @property
     def instruments(self) -> list[str]:
-        return list(self._labels.instruments)
+        """The instruments that the model knows."""
+        return list(self._label_config.instruments)
 
     @property
     def pitches(self) -> range:
-        """As MIDI numbers."""
-        return range(self._labels.min_pitch, self._labels.max_pitch + 1)
+        """The pitches that the model knows, as MIDI numbers."""
+        return range(self._label_config.min_pitch, self._label_config.max_pitch + 1)
 
     @property
     def spectrogram_settings(self) -> IFSettings:
-        return self._sound.spectrogram
+        """The settings of the model's Mel-IF spectrogram, which give a note's rate and length."""
+        return self._spectrogram_config.spectrogram
 
-    def _samples(self, spectrogram: Tensor) -> np.ndarray:
-        """One [1, 2, bands, frames] to [1, samples]."""
-        samples, rate = self._sound.to_samples(spectrogram).numpy(), self._sound.sampling_rate
-        time = (np.arange(samples.shape[1]) + 0.5) / rate
-        samples *= np.minimum(np.minimum(time / _EDGE_SECONDS[0], time[::-1] / _EDGE_SECONDS[1]), 1)
-        return samples * min(1, 0.99 / max(1e-9, np.abs(samples).max()))
+    def _to_samples(self, spectrogram: Tensor) -> np.ndarray:
+        """Invert one spectrogram [1, 2, bands, frames] to [1, samples], faded and within full scale."""
+        config = self._spectrogram_config
+        samples = config.to_samples(spectrogram).numpy()
+        time = (np.arange(samples.shape[1]) + 0.5) / config.sampling_rate
+        envelope = np.minimum(time / _FADE_IN_SECONDS, time[::-1] / _FADE_OUT_SECONDS)
+        samples *= np.minimum(envelope, 1)
+        peak = max(1e-9, np.abs(samples).max())
+        return samples * min(1, 0.99 / peak)
 
-    def _stream(self, samples: np.ndarray) -> AudioStream:
-        like = generated_audio_format(self._sound.sampling_rate)
-        return AudioStream(iter([samples]), like, samples.shape[1])
+    def _to_stream(self, samples: np.ndarray) -> AudioStream:
+        audio_format = generated_audio_format(self._spectrogram_config.sampling_rate)
+        return AudioStream(iter([samples]), audio_format, samples.shape[1])
 
     def _output(
-        self, streams: Sequence[AudioStream], output_type: str, return_dict: bool, **extra: Any
-    ) -> Any:
+        self,
+        streams: Sequence[AudioStream],
+        output_type: str,
+        return_dict: bool,
+        codes: NoteCodes | None = None,
+        latents: Tensor | None = None,
+    ) -> NoteResult:
         self.maybe_free_model_hooks()
-        output = collect(streams, output_type, NoteOutput, **extra)
+        output = cast(NoteOutput, collect(streams, output_type, NoteOutput, codes=codes, latents=latents))
         return output if return_dict else output.to_tuple()
 
     def export_sfz(
         self,
         path: PathLike,
         instrument: str,
-        low: int | str | None = None,
-        high: int | str | None = None,
+        low: Pitch | None = None,
+        high: Pitch | None = None,
         *,
         step: int = 1,
         generator: torch.Generator | None = None,
@@ -90,13 +111,20 @@ class NotePipeline(AudioPipeline):
         """Write one timbre as an SFZ instrument, with its samples in a folder beside it. Returns the files.
 
         Args:
-            low, high: The pitches, by default all that the model has.
+            low: The lowest pitch. The model's lowest if left out.
+            high: The highest pitch. The model's highest if left out.
             step: Make every so many pitches, and let the sampler transpose to the rest.
-            options: Of the pipeline's call. Every pitch is drawn with the same noise.
+            generator: Every pitch is drawn with the same noise from it.
+            options: More arguments of the pipeline's call.
         """
-        first = self.pitches[0 if low is None else self._labels.pitch_index(low)]
-        last = self.pitches[-1 if high is None else self._labels.pitch_index(high)]
-        self._labels.instrument_index(instrument)
+        config = self._label_config
+        first = config.min_pitch
+        if low is not None:
+            first = self.pitches[config.pitch_index(low)]
+        last = config.max_pitch
+        if high is not None:
+            last = self.pitches[config.pitch_index(high)]
+        config.instrument_index(instrument)  # refuses an unknown one before any file is written
         zones = key_ranges(first, last, check_count("step", step))
         files = sample_paths(Path(path), zones)
         for file in (Path(path), *files):
@@ -104,6 +132,7 @@ class NotePipeline(AudioPipeline):
         generator = generator or item_generators(None, 1)[0]
         state = generator.get_state()
         for file, pitch in zip(files, zones, strict=True):
-            self(pitch, instrument, generator=generator.set_state(state), **options).save(file)
+            generator.set_state(state)
+            self(pitch, instrument, generator=generator, **options).save(file)
         write_sfz(Path(path), zones)
         return [Path(path), *files]

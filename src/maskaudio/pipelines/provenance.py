@@ -7,6 +7,7 @@ import torch
 from diffusers import DiffusionPipeline
 
 from maskaudio.audio.metadata.provenance import Provenance
+from maskaudio.pipelines.options import as_list
 from maskaudio.runtime.seeding import Generators
 
 
@@ -33,7 +34,7 @@ class CallProvenance:
         self, pipeline: DiffusionPipeline, prompt: str | Sequence[str] | None, generator: Generators
     ) -> None:
         self._model = model_name(pipeline.config.get("_name_or_path"))
-        self._prompts = list(prompt) if isinstance(prompt, list | tuple) else [prompt]
+        self._prompts = [prompt] if prompt is None or isinstance(prompt, str) else as_list(prompt)
         generators = generator if isinstance(generator, Sequence) else [generator]
         self._seeds = [_fresh_seed(own) for own in generators]
 

@@ -24,7 +24,7 @@ _ANY_NUMBER = 2**20  # a setting may reach this, or else the size of the largest
 
 
 def _stored_shapes(files: list[Path]) -> Shapes:
-    shapes = {}
+    shapes: Shapes = {}
     for file in files:
         with safe_open(file, "pt") as weights:
             shapes |= {name: tuple(weights.get_slice(name).get_shape()) for name in weights.keys()}  # noqa: SIM118

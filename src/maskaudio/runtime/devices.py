@@ -1,4 +1,4 @@
-"""What this machine can run quickly."""
+"""Choosing a device, and detecting the CPU's 8-bit and bfloat16 instructions."""
 
 import os
 
@@ -14,10 +14,18 @@ _UNDER_CAP: dict[str, tuple[str, ...]] = {
 }
 
 
+def _best_device() -> str:
+    if torch.cuda.is_available():
+        return "cuda"
+    if torch.backends.mps.is_available():
+        return "mps"
+    return "cpu"
+
+
 def pick_device(name: str = "auto") -> torch.device:
-    """The named device, or the best one there is."""
+    """Return the named device, or for "auto" the best one there is."""
     if name == "auto":
-        name = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
+        name = _best_device()
     try:
         return torch.empty(1, device=name).device
     except (RuntimeError, AssertionError, ImportError) as error:
@@ -25,6 +33,7 @@ def pick_device(name: str = "auto") -> torch.device:
 
 
 def _cpu_has(*features: str) -> bool:
+    """Whether the CPU has any of these features, and oneDNN may use it."""
     capabilities = torch.cpu.get_capabilities()
     cap = (os.environ.get("ONEDNN_MAX_CPU_ISA") or os.environ.get("DNNL_MAX_CPU_ISA") or "").upper()
     features = tuple(name for name in features if name in _UNDER_CAP.get(cap, features))
@@ -32,12 +41,12 @@ def _cpu_has(*features: str) -> bool:
 
 
 def cpu_has_int8() -> bool:
-    """Without these instructions, 8-bit products are little faster, and their 16-bit sums overflow."""
+    """Whether the CPU has VNNI or AMX. Without, 8-bit products gain little and their 16-bit sums overflow."""
     return _cpu_has("avx512_vnni", "avx_vnni", "amx_int8")
 
 
 def cpu_has_bfloat16() -> bool:
-    """Without these instructions, bfloat16 is emulated, and slower than float32."""
+    """Whether the CPU has bfloat16 instructions. Without, it is emulated, and slower than float32."""
     return _cpu_has("avx512_bf16", "amx_bf16", "bf16")
 
 

@@ -16,5 +16,9 @@ def item_generators(generator: Generators, count: int) -> list[torch.Generator]:
         raise InputError(f"got {len(sources)} generators for {count} sounds; pass one, or one for each")
     if not all(source is None or isinstance(source, torch.Generator) for source in sources):
         raise InputError("generator must be a torch.Generator, such as torch.Generator().manual_seed(0)")
-    seeds = [torch.randint(2**62, (), generator=g, device="cpu" if g is None else g.device) for g in sources]
-    return [torch.Generator().manual_seed(int(seed)) for seed in seeds]
+    generators = []
+    for source in sources:
+        device = "cpu" if source is None else source.device
+        seed = torch.randint(2**62, (), generator=source, device=device)
+        generators.append(torch.Generator().manual_seed(int(seed)))
+    return generators

@@ -24,16 +24,18 @@ _BOOKKEEPING = ("pytorch_lightning.", "lightning.", "argparse.")  # what trainer
 
 
 def strip_prefix(prefix: str, tensors: Weights, separator: str = "/") -> Weights:
+    """Return the tensors whose keys start with `prefix` and `separator`, under the rest of their keys."""
     start = prefix + separator
     return {key.removeprefix(start): value for key, value in tensors.items() if key.startswith(start)}
 
 
 def fingerprint(weights: Weights) -> str:
-    """The same for the same weights, whether they are held in float32 or bfloat16."""
+    """Hash a state dict. The hash is the same whether the weights are held in float32 or bfloat16."""
     digest = hashlib.sha256()
     for name, value in sorted(weights.items()):
         digest.update(name.encode())
-        digest.update(value.detach().to("cpu", torch.bfloat16).flatten().view(torch.int16).numpy().tobytes())
+        rounded = value.detach().to("cpu", torch.bfloat16)
+        digest.update(rounded.flatten().view(torch.int16).numpy().tobytes())
     return digest.hexdigest()[:16]
 
 
@@ -58,7 +60,7 @@ class _Inert:
     def __setstate__(self, _: Any) -> None: ...
 
 
-def _load(path: Path) -> Any:
+def _load(path: Path) -> object:
     if path.suffix == ".safetensors":
         return load_file(path)
     named = torch.serialization.get_unsafe_globals_in_checkpoint(path) if zipfile.is_zipfile(path) else []
@@ -68,18 +70,16 @@ def _load(path: Path) -> Any:
 
 
 def read_weights(path: Path, key: str = "state_dict") -> Weights:
-    """The tensors under `key`, or at the top of the file."""
+    """Read the tensors under `key` of a PyTorch or safetensors file, or else those at its top level."""
     try:
         content = _load(path)
     except FileNotFoundError as error:
         raise InputError(f"there is no file {path}") from error
     except pickle.UnpicklingError as error:
-        named = re.search(r"GLOBAL (\S+)", str(error))
-        cause = (
-            f"it would run {named[1]}, and only plain weights are loaded"
-            if named
-            else "it is not a checkpoint"
-        )
+        if named := re.search(r"GLOBAL (\S+)", str(error)):
+            cause = f"it would run {named[1]}, and only plain weights are loaded"
+        else:
+            cause = "it is not a checkpoint"
         raise InputError(f"cannot load {path}: {cause}") from error
     except (EOFError, IndexError, KeyError, OSError, RuntimeError, SafetensorError, ValueError) as error:
         raise InputError(f"cannot load {path}: it is damaged, or not a checkpoint") from error
@@ -90,15 +90,17 @@ def read_weights(path: Path, key: str = "state_dict") -> Weights:
 
 
 def load_state_dict_strict(network: Module, weights: Weights, path: Path) -> Module:
-    """Load `weights`, which must be exactly the network's."""
-    wanted, name = network.state_dict(), type(network).__name__
-    for key in sorted(wanted.keys() | weights.keys()):
-        if key not in weights or key not in wanted:
+    """Load `weights` into `network`, or name the first key or shape in which the file at `path` differs."""
+    expected = network.state_dict()
+    mismatch = f"{path} is not a {type(network).__name__} of this shape"
+    for key in sorted(expected.keys() | weights.keys()):
+        if key not in weights:
+            raise InputError(f"{mismatch}: it lacks {key}")
+        if key not in expected:
+            raise InputError(f"{mismatch}: it has {key}")
+        if weights[key].shape != expected[key].shape:
             raise InputError(
-                f"{path} is not a {name} of this shape: it {'lacks' if key in wanted else 'has'} {key}"
+                f"{mismatch}: {key} is {list(weights[key].shape)}, not {list(expected[key].shape)}"
             )
-        if weights[key].shape != wanted[key].shape:
-            shapes = list(weights[key].shape), list(wanted[key].shape)
-            raise InputError(f"{path} is not a {name} of this shape: {key} is {shapes[0]}, not {shapes[1]}")
     network.load_state_dict(weights)
     return network.eval()

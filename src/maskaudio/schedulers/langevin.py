@@ -1,4 +1,4 @@
-"""Noise-consistent Langevin sampling of a variance-exploding score model."""
+"""Noise-consistent Langevin sampling of a variance-exploding score model (DAG paper, section 2)."""
 
 import math
 
@@ -11,8 +11,10 @@ from maskaudio.errors import InputError, check_count, check_number
 
 
 def coefficients(ratio: float, alpha: float) -> tuple[float, float]:
-    """eta and beta, for noise levels that fall by `ratio`. An alpha of 1 adds no new noise."""
-    return 1 - ratio**alpha, math.sqrt(1 - ratio ** (2 * (alpha - 1)))
+    """Return the paper's eta and beta, for noise levels that fall by `ratio`. An alpha of 1 adds no noise."""
+    eta = 1 - ratio**alpha
+    beta = math.sqrt(1 - ratio ** (2 * (alpha - 1)))
+    return eta, beta
 
 
 def threshold(denoised: Tensor) -> Tensor:
@@ -21,7 +23,9 @@ def threshold(denoised: Tensor) -> Tensor:
 
 
 class LangevinScheduler(SchedulerMixin, ConfigMixin):
-    """Holds a checkpoint's noise levels and sampling defaults, and no state. These are DAG's.
+    """Noise-consistent Langevin dynamics over geometric noise levels (DAG paper, section 2).
+
+    It holds a checkpoint's noise levels and sampling defaults, and no state. The defaults are DAG's.
 
     Args:
         alpha: At least 1. More replaces more of the noise at each step.
@@ -46,19 +50,28 @@ class LangevinScheduler(SchedulerMixin, ConfigMixin):
         check_number("guidance_scale", guidance_scale)
 
     def sigma_at(self, time: Tensor) -> Tensor:
-        """Geometric, from `sigma_min` at time 0 to `sigma_max` at 1."""
+        """Return the noise level: geometric, from `sigma_min` at time 0 to `sigma_max` at 1."""
         return self.config.sigma_min * (self.config.sigma_max / self.config.sigma_min) ** time
 
     def sigmas(self, steps: int) -> list[float]:
-        """Falling, and with a last one of 0."""
-        return [*self.sigma_at(torch.linspace(1, 0, steps, dtype=torch.float64)).tolist(), 0.0]
+        """Return `steps` noise levels from `sigma_max` down to `sigma_min`, and then 0."""
+        times = torch.linspace(1, 0, steps, dtype=torch.float64)
+        return [*self.sigma_at(times).tolist(), 0.0]
 
     def step(
         self, noise: Tensor, sample: Tensor, sigma: float, next_sigma: float, alpha: float, fresh: Tensor
     ) -> Tensor:
-        """The sample at `next_sigma`, from the network's estimate of its `noise`, and `fresh` noise."""
+        """Take a step of the paper's equation 1: x + eta * sigma^2 * score + beta * next_sigma * z.
+
+        Args:
+            noise: The network's prediction, -sigma * score. It and the other tensors are [batch, samples].
+            sample: x, at the noise level `sigma`.
+            next_sigma: The noise level of the result. At 0, the result is the denoised estimate.
+            fresh: z, new Gaussian noise.
+        """
         denoised = sample - sigma * noise
-        denoised = threshold(denoised) if self.config.thresholding else denoised
+        if self.config.thresholding:
+            denoised = threshold(denoised)
         if next_sigma == 0:
             return denoised
         eta, beta = coefficients(next_sigma / sigma, alpha)

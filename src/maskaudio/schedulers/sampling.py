@@ -8,26 +8,35 @@ from maskaudio.schedulers.maskgit import sample_categorical
 
 
 def sample_top_p(logits: Tensor, top_p: float, uniform: Tensor) -> Tensor:
-    """Draw each row of [n, codebook] from the likeliest codes that together reach `top_p`."""
-    ordered, order = logits.float().sort(descending=True, stable=True)
-    probabilities = ordered.softmax(-1)
-    beyond = probabilities.cumsum(-1) - probabilities > top_p - 1e-6
-    beyond[:, 0] = False
-    return order.gather(1, sample_categorical(ordered.masked_fill(beyond, -torch.inf), uniform)[0][:, None])[
-        :, 0
-    ]
+    """Nucleus sampling: draw from the likeliest codes that together reach a probability of `top_p`.
+
+    `logits` is [n, codebook], and `uniform` holds a random number for each row. Returns codes [n].
+    """
+    sorted_logits, order = logits.float().sort(descending=True, stable=True)
+    probabilities = sorted_logits.softmax(-1)
+    mass_before = probabilities.cumsum(-1) - probabilities
+    outside = mass_before > top_p - 1e-6
+    outside[:, 0] = False
+    ranks, _ = sample_categorical(sorted_logits.masked_fill(outside, -torch.inf), uniform)
+    return order.gather(1, ranks[:, None])[:, 0]
 
 
 def slerp(start: Tensor, end: Tensor, steps: int) -> Tensor:
-    """[steps, width]: equal angles from `start` to `end`. A line would pass through short latents."""
-    first, last = (torch.as_tensor(x).flatten().double() for x in (start, end))
+    """Spherical linear interpolation: [steps, width] at equal angles from `start` to `end`.
+
+    A straight line would pass through latents that are shorter than any the generator has seen.
+    """
+    first = torch.as_tensor(start).flatten().double()
+    last = torch.as_tensor(end).flatten().double()
     if first.shape != last.shape:
         raise InputError(f"the latents have {len(first)} and {len(last)} values")
     angle = torch.cosine_similarity(first, last, dim=0).clamp(-1, 1).acos()
     if angle > torch.pi - 1e-3:
         raise InputError("the latents are opposite, so no one arc joins them")
+
+    def weight(share: Tensor) -> Tensor:
+        """sin(share * angle) / sin(angle), in a form that holds at an angle of 0."""
+        return share * (share * angle / torch.pi).sinc() / (angle / torch.pi).sinc()
+
     share = torch.linspace(0, 1, steps, dtype=torch.float64)[:, None]
-    weights = [
-        part * (part * angle / torch.pi).sinc() / (angle / torch.pi).sinc() for part in (1 - share, share)
-    ]
-    return (weights[0] * first + weights[1] * last).float()
+    return (weight(1 - share) * first + weight(share) * last).float()

@@ -1,7 +1,6 @@
-"""The page."""
+"""The studio's page: its tabs and its theme."""
 
 from pathlib import Path
-from typing import Any
 
 import gradio as gr
 
@@ -37,8 +36,8 @@ def build(backend: StudioBackend) -> gr.Blocks:
     return blocks.queue(max_size=_MOST_WAITING, api_open=False)
 
 
-def theme() -> dict[str, Any]:
-    """Fonts that the visitor already has."""
+def theme() -> dict[str, object]:
+    """Return the styling arguments of `launch`. The fonts are ones that the visitor already has."""
     palette = gr.themes.Default(primary_hue="teal", font=["system-ui", "sans-serif"], font_mono=["monospace"])
     palette.set(
         button_primary_background_fill="*primary_700",

@@ -11,6 +11,8 @@ MAX_VERSIONS = 30
 
 @dataclass(frozen=True)
 class History:
+    """A visitor's versions of a sound, as two immutable stacks."""
+
     done: tuple[Sound, ...] = ()
     undone: tuple[Sound, ...] = ()
 
@@ -25,8 +27,10 @@ class History:
         return self.done[-2] if len(self.done) > 1 else self.current
 
     def then(self, sound: Sound) -> Self:
-        """The first version is never dropped."""
-        return replace(self, done=(*self.done[:1], *self.done[1:][2 - MAX_VERSIONS :], sound), undone=())
+        """Add a version. Past `MAX_VERSIONS`, the oldest but the first is dropped."""
+        original = self.done[:1]
+        recent = self.done[1:][2 - MAX_VERSIONS :]
+        return replace(self, done=(*original, *recent, sound), undone=())
 
     def undo(self) -> Self:
         if len(self.done) < 2:

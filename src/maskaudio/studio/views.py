@@ -3,9 +3,9 @@
 from html import escape
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
+import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from maskaudio.studio.backend import Sound
@@ -27,24 +27,24 @@ def download(path: Path, label: str = "Download") -> str:
 
 
 def _axes(picture: Picture, is_small: bool) -> str:
+    """The labels of the frequency and time axes."""
     hertz = [tick for tick in _HERTZ_TICKS if picture.height_of(tick) < 0.97]
-    marks = [
-        f'<span class="ma-hz" style="bottom:{picture.height_of(tick):.2%}">'
-        + (f"{tick // 1000} kHz" if tick >= 1000 else f"{tick} Hz")
-        + "</span>"
-        for tick in hertz[:: 1 + is_small]
-    ]
-    marks += [
-        f'<span class="ma-s" style="left:{tick / picture.seconds:.2%}">{tick:g} s</span>'
-        for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, picture.seconds)
-        if 0 <= tick <= 0.96 * picture.seconds
-    ]
+    if is_small:
+        hertz = hertz[::2]
+    marks = []
+    for tick in hertz:
+        label = f"{tick // 1000} kHz" if tick >= 1000 else f"{tick} Hz"
+        marks.append(f'<span class="ma-hz" style="bottom:{picture.height_of(tick):.2%}">{label}</span>')
+    for time in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, picture.seconds):
+        if 0 <= time <= 0.96 * picture.seconds:
+            marks.append(f'<span class="ma-s" style="left:{time / picture.seconds:.2%}">{time:g} s</span>')
     return "".join(marks)
 
 
-def _cells(picture: Picture, hertz: Any, seconds: Any) -> str:
-    """Row by row from the lowest, as a mask is laid out."""
-    rows, columns = picture.height_of(hertz).clip(0, 1), (seconds / picture.seconds).clip(0, 1)
+def _cells(picture: Picture, hertz: np.ndarray, seconds: np.ndarray) -> str:
+    """The cells of a note's grid, row by row from the lowest, as a mask is laid out."""
+    rows = picture.height_of(hertz).clip(0, 1)
+    columns = (seconds / picture.seconds).clip(0, 1)
     return "".join(
         f'<i class="ma-cell" style="bottom:{low:.3%};height:{high - low:.3%};'
         f'left:{start:.3%};width:{end - start:.3%}"></i>'
@@ -53,7 +53,10 @@ def _cells(picture: Picture, hertz: Any, seconds: Any) -> str:
     )
 
 
-def view(sound: Sound, is_small: bool = False, cell_edges: tuple[Any, Any] | None = None) -> str:
+def view(
+    sound: Sound, is_small: bool = False, cell_edges: tuple[np.ndarray, np.ndarray] | None = None
+) -> str:
+    """Render a sound as a figure. With `cell_edges` in Hz and seconds, it has a grid of cells to select."""
     picture = sound.picture
     channels = {1: "mono", 2: "stereo"}.get(picture.channels, f"{picture.channels} channels")
     return (

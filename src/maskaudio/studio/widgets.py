@@ -14,6 +14,8 @@ from maskaudio.errors import InputError, MaskAudioWarning
 from maskaudio.studio.backend import MAX_NEW_SECONDS
 from maskaudio.studio.views import hint
 
+Updates = list[object]  # what an event handler returns: a value or a `gr.update` for each of its outputs
+
 _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")
 _FIELDS = {
     "mask_start_seconds": "the start",
@@ -24,17 +26,21 @@ _FIELDS = {
 
 
 def sentence(message: object) -> str:
-    """Gradio shows its messages as HTML."""
+    """Turn an error or a warning into a sentence for the page. Gradio shows it as HTML, so it is escaped."""
     text = str(message)
     for name, field in _FIELDS.items():
         text = text.replace(name, field)
-    is_word = text.split(" ", 1)[0].isalpha()  # and not a file's name
-    return escape((text[:1].upper() if is_word else text[:1]) + text[1:].rstrip(".") + ".")
+    initial = text[:1]
+    if text.split(" ", 1)[0].isalpha():  # a word, and not a file's name
+        initial = initial.upper()
+    return escape(initial + text[1:].rstrip(".") + ".")
 
 
-def _plainly(work: Callable[..., Any]) -> Callable[..., Any]:
+def _with_messages(work: Callable[..., object]) -> Callable[..., object]:
+    """Wrap an event handler, so that the page shows its errors and warnings as sentences."""
+
     @functools.wraps(work)
-    def wrapped(*inputs: Any) -> Any:
+    def wrapped(*inputs: object) -> object:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", MaskAudioWarning)
             try:
@@ -53,11 +59,17 @@ def _plainly(work: Callable[..., Any]) -> Callable[..., Any]:
     return wrapped
 
 
-def on(triggers: Any, work: Callable[..., Any], inputs: list[Any], outputs: list[Any], **options: Any) -> Any:
-    """Do the work in the one queue that all visitors share. A model already uses every core."""
-    return gr.on(
+def on(
+    triggers: Callable[..., object] | list[Callable[..., object]],
+    work: Callable[..., object],
+    inputs: list[gr.components.Component],
+    outputs: list[gr.blocks.Block],
+    **options: Any,
+) -> None:
+    """Connect an event handler, in the one queue that all visitors share. A model already uses every core."""
+    gr.on(
         triggers,
-        _plainly(work),
+        _with_messages(work),
         inputs,
         outputs,
         concurrency_id="desk",
@@ -69,6 +81,7 @@ def on(triggers: Any, work: Callable[..., Any], inputs: list[Any], outputs: list
 
 
 def canvas(placeholder: str = "", **options: Any) -> gr.HTML:
+    """A place for a sound's view, on which a visitor can drag."""
     return gr.HTML(hint(placeholder), js_on_load=_SCRIPT, **options)
 
 
@@ -86,5 +99,5 @@ def seconds_field(value: float, label: str = "Seconds") -> gr.Slider:
 
 
 def upload_field(label: str, **options: Any) -> gr.Audio:
-    """The file arrives as it is, with no conversion."""
+    """A field for an upload or a recording. The file arrives as it is, with no conversion."""
     return gr.Audio(label=label, sources=["upload", "microphone"], type="filepath", editable=False, **options)

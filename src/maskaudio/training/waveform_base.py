@@ -7,8 +7,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from maskaudio.data.clips import ClipSource
 from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError, check_choice, check_number
+from maskaudio.pipelines.waveform_base import WaveformPipeline
 from maskaudio.training.datasets import open_clips
 from maskaudio.training.objective import Objective
 from maskaudio.training.recipe import Stage
@@ -17,7 +19,10 @@ from maskaudio.training.task import System
 
 @dataclass(frozen=True)
 class DenoisingOptions:
-    """Neither weighting moves the squared loss's optimum. They say where a small network must be right."""
+    """The options of a denoising stage.
+
+    Neither weighting moves the squared loss's optimum. They say where a small network must be right.
+    """
 
     seconds: float = 2.0  # of each clip
     loss: str = "l2"
@@ -41,42 +46,57 @@ class Batch:
 
 
 def weighted_loss(error: Tensor, sigma: Tensor, options: DenoisingOptions, rate: int) -> Tensor:
-    """The mean over [batch, samples]. `sigma` is each clip's noise, as a share of full scale."""
+    """Reduce the noise prediction's `error` [batch, samples] to a loss, weighted as `options` say.
+
+    `sigma` [batch] is each clip's noise, as a share of full scale.
+    """
     if options.knee_hz:
         weights = 1 / (torch.fft.rfftfreq(error.shape[1], 1 / rate, device=error.device) + options.knee_hz)
         power = torch.view_as_real(torch.fft.rfft(error, norm="ortho")).square()
         losses = (power * (weights / weights.sum())[:, None]).sum((1, 2))
+    elif options.loss == "l1":
+        losses = error.abs().mean(1)
     else:
-        losses = (error.abs() if options.loss == "l1" else error.square()).mean(1)
+        losses = error.square().mean(1)
     if options.knee_sigma:
         losses = losses * (1 + (sigma / options.knee_sigma).square()).sqrt()
     return losses.mean()
 
 
 class DenoisingObjective(Objective):
+    """The base of the diffusion objectives, whose batches are clips with stratified diffusion times."""
+
     component = "network"
+    options: DenoisingOptions
 
     @classmethod
-    def check(cls, pipeline: Any, stage: Stage, where: str) -> None:
+    def check(cls, pipeline: WaveformPipeline, stage: Stage, where: str) -> None:
         super().check(pipeline, stage, where)
         if stage.frames is not None:
             raise InputError(f"{where} has no frames; set seconds among its options")
 
-    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Batch:
-        length, device = round(self.options.seconds * clips.rate), self.pipeline.network.device
-        samples, labels, _ = zip(
-            *(clips.clip_at(at, indices.seed, length) for at in indices.positions), strict=True
-        )
-        rng = np.random.default_rng(indices.torch_seed(shared=True))
-        times = ((rng.permutation(indices.total) + rng.random(indices.total)) / indices.total)[indices.rows]
+    def batch(self, clips: ClipSource, stage: Stage, indices: BatchIndices) -> Batch:
+        device = self.pipeline.network.device
+        length = round(self.options.seconds * clips.rate)
+        drawn = [clips.clip_at(position, indices.seed, length) for position in indices.positions]
+        samples, labels, _ = zip(*drawn, strict=True)
         clean = torch.from_numpy(np.stack(samples)).clamp_(-1, 1).to(device)
-        return Batch(clean, list(labels), torch.from_numpy(times).float().to(device))
+
+        # One time from each of `total` equal strata, shared out among the step's processes and micro-batches.
+        rng = np.random.default_rng(indices.torch_seed(shared=True))
+        all_times = (rng.permutation(indices.total) + rng.random(indices.total)) / indices.total
+        times = torch.from_numpy(all_times[indices.rows]).float().to(device)
+        return Batch(clean, list(labels), times)
 
 
 class WaveformSystem(System):
+    """The base of the systems that train on clips of waveforms."""
+
     def starting_point(self, data: Any) -> Any:
         self.refuse_specmaskgit_settings("lora_rank")
         return super().starting_point(data)
 
-    def open_data(self, data: Any, validation: Any, pipeline: Any) -> tuple[Any, Any]:
+    def open_data(
+        self, data: Any, validation: Any, pipeline: WaveformPipeline
+    ) -> tuple[ClipSource, ClipSource | None]:
         return open_clips(self.recipe, data, validation, pipeline.sampling_rate, self.folder)

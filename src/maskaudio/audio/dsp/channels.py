@@ -1,16 +1,22 @@
-"""From many channels to one and back, without losing what cancels in a plain average."""
+"""Downmixing by principal component analysis, which keeps what would cancel in a plain average."""
 
 import numpy as np
 
 
 def principal_axes(samples: np.ndarray) -> np.ndarray:
-    """Orthonormal mixes of [channels, samples] as columns, the strongest first."""
+    """Return the principal components of [channels, samples] as orthonormal columns, the strongest first.
+
+    Each column's largest weight is positive.
+    """
     if not samples.any():
         samples = np.ones((len(samples), 1))
-    axes = np.linalg.eigh(samples @ samples.T)[1][:, ::-1]
-    return axes * np.sign(axes[np.abs(axes).argmax(0), np.arange(len(axes))])
+    _, axes = np.linalg.eigh(samples @ samples.T)
+    axes = axes[:, ::-1]
+    largest_weights = axes[np.abs(axes).argmax(0), np.arange(len(axes))]
+    return axes * np.sign(largest_weights)
 
 
 def to_mono(samples: np.ndarray) -> np.ndarray:
-    """The strongest mix of the channels. For L = R, and for L = -R, that is one channel's signal."""
-    return principal_axes(samples)[:, 0] @ samples / np.sqrt(len(samples))
+    """Downmix [channels, samples] to its first principal component. For L = R or L = -R, that is L."""
+    mix = principal_axes(samples)[:, 0]
+    return mix @ samples / np.sqrt(len(samples))

@@ -1,4 +1,4 @@
-"""The mel spectrogram that HiFi-GAN and BigVGAN use, and SpecVQGAN's normalisation of it."""
+"""The vocoders' mel spectrogram, and SpecVQGAN's normalization of it (SpecMaskGIT paper, section 3.1)."""
 
 import math
 from dataclasses import dataclass
@@ -35,12 +35,13 @@ class MelSettings:
         return (self.n_fft - self.hop_length) // 2
 
     def band_edges(self) -> np.ndarray:
-        """In Hz. Band `i` rises from edge `i`, peaks at edge `i + 1` and ends at edge `i + 2`."""
-        low, high = (hertz_to_mel(float(hz), "slaney") for hz in (self.fmin, self.fmax))
+        """Return [mels + 2] edges in Hz. Band `i` rises from edge `i`, peaks at `i + 1`, ends at `i + 2`."""
+        low = hertz_to_mel(float(self.fmin), "slaney")
+        high = hertz_to_mel(float(self.fmax), "slaney")
         return mel_to_hertz(np.linspace(low, high, self.num_mels + 2), "slaney")
 
     def filters(self) -> Tensor:
-        """[mels, bins]"""
+        """Return the mel filter bank, [mels, bins]."""
         return torch.from_numpy(_filters(self))
 
 
@@ -52,7 +53,7 @@ def _filters(mel: MelSettings) -> np.ndarray:
 
 
 def mel_magnitudes(samples: Tensor, mel: MelSettings, epsilon: float = 1e-9) -> Tensor:
-    """[batch, samples] to [batch, mels, frames], always in float32."""
+    """Compute the linear mel magnitudes [batch, mels, frames] of [batch, samples], always in float32."""
     with torch.autocast(samples.device.type, enabled=False):
         mode = "reflect" if samples.shape[-1] > mel.padding else "constant"
         padded = F.pad(samples.float(), (mel.padding, mel.padding), mode=mode)
@@ -62,6 +63,7 @@ def mel_magnitudes(samples: Tensor, mel: MelSettings, epsilon: float = 1e-9) -> 
 
 
 def normalize(magnitudes: Tensor) -> Tensor:
+    """Map magnitudes from -80 to +20 dB onto [-1, 1], and clip the rest."""
     decibels = _DB_PER_NEPER * magnitudes.clamp_min(1e-5).log()
     return ((decibels - _CENTER_DB) / DB_PER_UNIT).clamp(-1, 1)
 
@@ -77,9 +79,10 @@ def denormalize_with_noise_gate(normalized: Tensor, quiet: Tensor | float = 1e-9
     The lowest 3 dB are stretched down to the magnitude `quiet`, or else silence would come out as hiss.
     """
     depth = (1 - (normalized + 1) * DB_PER_UNIT / 3).clamp(0, 1)
-    return to_log_mel(normalized) + depth * (torch.as_tensor(quiet) / FLOOR).clamp(1e-9, 1).log()
+    log_attenuation = (torch.as_tensor(quiet) / FLOOR).clamp(1e-9, 1).log()
+    return to_log_mel(normalized) + depth * log_attenuation
 
 
 def mel_spectrogram(samples: Tensor, mel: MelSettings) -> Tensor:
-    """[batch, samples] to the normalised [batch, mels, frames] that tokenizers take."""
+    """Compute the normalized mel [batch, mels, frames] that tokenizers take, from [batch, samples]."""
     return normalize(mel_magnitudes(samples, mel))

@@ -1,4 +1,8 @@
-"""Log-magnitude and instantaneous frequency (IF), on a linear or a mel scale: what the note models see."""
+"""Mel-IF spectrograms: log-magnitude and instantaneous frequency (IF), on a mel or a linear scale.
+
+See the GANSynth thesis, sections 2.2.1 and 2.2.2, and the note-inpainting paper, section 3.2 and appendix A.
+Phases are in turns here, and frequencies in FFT bins.
+"""
 
 import math
 from dataclasses import dataclass
@@ -17,8 +21,9 @@ _NARROWEST_BAND = 1.5  # FFT bins
 
 @dataclass(frozen=True)
 class IFSettings:
-    """A spectrogram is [batch, 2, bands, frames], from -1 to 1. The defaults are the note-inpainting paper's.
+    """The settings of a Mel-IF spectrogram. The defaults are the note-inpainting paper's.
 
+    A spectrogram is [batch, 2, bands, frames], from -1 to 1: the log-magnitude, and then the IF.
     The FFT's bins lie half a bin up, so n_fft / 2 of them hold a real signal with no DC or Nyquist to drop.
     """
 
@@ -48,6 +53,7 @@ class IFSettings:
 
     @property
     def length(self) -> int:
+        """The samples that a spectrogram holds."""
         return self.num_frames * self.hop_length - self.lead
 
     @property
@@ -56,17 +62,16 @@ class IFSettings:
 
     def hertz(self, position: np.ndarray) -> np.ndarray:
         """The frequency at a place on the band axis, where band `i` runs from `i` to `i + 1`."""
-        share, top = position / self.num_bands, self.sampling_rate / 2
-        return (
-            share * top
-            if self.scale == "linear"
-            else self.break_hz * ((1 + top / self.break_hz) ** share - 1)
-        )
+        share = position / self.num_bands
+        nyquist = self.sampling_rate / 2
+        if self.scale == "linear":
+            return share * nyquist
+        return self.break_hz * ((1 + nyquist / self.break_hz) ** share - 1)
 
 
 @dataclass(frozen=True)
 class Bands:
-    """Frequencies are in FFT bins."""
+    """A bank of triangular filters. Frequencies are in FFT bins."""
 
     centers: Tensor  # [bands]
     reach: Tensor  # [bands]: the offset at which relative IF is 1
@@ -75,73 +80,99 @@ class Bands:
 
 @cache
 def bands_of(settings: IFSettings) -> Bands:
-    edges = settings.hertz(np.arange(2 * settings.num_bands + 1) / 2) / settings.bin_hz
-    centers, spacing, bins = edges[1::2], np.diff(edges[::2]), np.arange(settings.n_fft // 2) + 0.5
+    """Build the float64 filter bank of a spectrogram."""
+    half_steps = settings.hertz(np.arange(2 * settings.num_bands + 1) / 2) / settings.bin_hz
+    centers = half_steps[1::2]
+    spacing = np.diff(half_steps[::2])
+    bins = np.arange(settings.n_fft // 2) + 0.5
     half_width = np.maximum(spacing, _NARROWEST_BAND / 2)[:, None]  # each band is widened by itself
     weights = np.maximum(0, 1 - np.abs(bins - centers[:, None]) / half_width)
+    weights = weights / weights.sum(0)
     reach = settings.n_fft / settings.hop_length / 2 + np.maximum(0, spacing - 1)
     with torch.inference_mode(False):
-        return Bands(*map(torch.from_numpy, (centers, reach, weights / weights.sum(0))))
+        return Bands(torch.from_numpy(centers), torch.from_numpy(reach), torch.from_numpy(weights))
 
 
 def _window_and_shift(settings: IFSettings, like: Tensor) -> tuple[Tensor, Tensor]:
-    """The Hann window, and the factor that moves the bins half a bin up."""
+    """Return the Hann window, and the factor that moves the bins half a bin up."""
     time = torch.arange(settings.n_fft, dtype=like.dtype) / settings.n_fft - 0.5
     return torch.cos(math.pi * time).square(), torch.exp(-1j * math.pi * time)
 
 
 def stft(samples: Tensor, settings: IFSettings) -> Tensor:
-    """[batch, samples] to [batch, frames, bins]. A sine peaks at its amplitude, with its phase mid-frame."""
-    padded = F.pad(
-        samples[:, : settings.length],
-        (settings.lead, settings.lead + max(0, settings.length - samples.shape[1])),
-    )
+    """The half-bin-shifted STFT, from [batch, samples] to complex [batch, frames, bins].
+
+    A sine peaks at its amplitude, with the phase that it has in the middle of the frame.
+    """
+    n_fft = settings.n_fft
+    missing = max(0, settings.length - samples.shape[1])
+    padded = F.pad(samples[:, : settings.length], (settings.lead, settings.lead + missing))
     window, shift = _window_and_shift(settings, samples)
-    frames = padded.unfold(1, settings.n_fft, settings.hop_length) * (window * shift * 4 / settings.n_fft)
-    return torch.fft.fft(frames.roll(settings.n_fft // 2, -1))[..., : settings.n_fft // 2]
+    frames = padded.unfold(1, n_fft, settings.hop_length) * (window * shift * 4 / n_fft)
+    centered = frames.roll(n_fft // 2, -1)
+    return torch.fft.fft(centered)[..., : n_fft // 2]
 
 
 def istft(spectra: Tensor, settings: IFSettings) -> Tensor:
+    """The inverse of `stft`."""
     window, shift = _window_and_shift(settings, spectra.real)
-    frames = (torch.fft.ifft(spectra, settings.n_fft).roll(settings.n_fft // 2, -1) * shift.conj()).real
+    centered = torch.fft.ifft(spectra, settings.n_fft)
+    frames = (centered.roll(settings.n_fft // 2, -1) * shift.conj()).real
     samples = overlap_add(frames * window, settings.hop_length) * (settings.hop_length * 4 / 3)
     return samples[:, settings.lead : settings.lead + settings.length]
 
 
 def _wrapped(turns: Tensor) -> Tensor:
+    """Wrap a phase into -0.5 to 0.5 turns."""
     return turns - turns.round()
 
 
+def _frequency_near(expected: Tensor, advance: Tensor, settings: IFSettings) -> Tensor:
+    """The phase vocoder's estimate: the frequency nearest `expected` that turns by `advance` in one hop."""
+    hop = settings.hop_length / settings.n_fft
+    return expected + _wrapped(advance - expected * hop) / hop
+
+
 def analyze(samples: Tensor, settings: IFSettings) -> Tensor:
-    """[batch, samples] to a spectrogram. The first frame's IF holds its phase."""
-    spectra, bands = stft(samples, settings), bands_of(settings)
-    weights, hop = bands.weights.to(samples.dtype).T, settings.hop_length / settings.n_fft
-    power, bins = spectra.real.square() + spectra.imag.square(), torch.arange(len(weights)) + 0.5
-    turns = torch.diff(spectra.angle() / math.tau, dim=1, prepend=torch.zeros_like(power[:, :1]))
+    """Compute the spectrogram [batch, 2, bands, frames] of [batch, samples]. Frame 0's IF holds its phase."""
+    spectra = stft(samples, settings)
+    bands = bands_of(settings)
+    weights = bands.weights.to(samples.dtype).T
+    power = spectra.real.square() + spectra.imag.square()
     band_power = power @ weights
+    advance = torch.diff(spectra.angle() / math.tau, dim=1, prepend=torch.zeros_like(power[:, :1]))
+
     if settings.relative_if:
-        frequency = bins + _wrapped(turns - bins * hop) / hop
-        mean = (power * frequency) @ weights / band_power.clamp_min(1e-35)
-        change = ((mean - bands.centers) / bands.reach).clamp(-1, 1).to(samples.dtype)
+        bins = torch.arange(len(weights)) + 0.5
+        frequency = _frequency_near(bins, advance, settings)
+        band_frequency = (power * frequency) @ weights / band_power.clamp_min(1e-35)
+        band_if = ((band_frequency - bands.centers) / bands.reach).clamp(-1, 1).to(samples.dtype)
     else:  # wrapping comes first: a mean of raw phases would have jumps that cannot be undone
-        change = 2 * _wrapped(turns) @ (weights / weights.sum(0))
-    level = 1 - band_power.clamp_min(settings.threshold**2).log() / math.log(settings.threshold)
-    return torch.stack([level, change * (band_power > settings.threshold**2)], dim=1).mT
+        band_if = 2 * _wrapped(advance) @ (weights / weights.sum(0))
+
+    floor = settings.threshold**2
+    log_magnitude = 1 - band_power.clamp_min(floor).log() / math.log(settings.threshold)
+    return torch.stack([log_magnitude, band_if * (band_power > floor)], dim=1).mT
 
 
 def power_and_frequency(spectrogram: Tensor, settings: IFSettings) -> tuple[Tensor, Tensor]:
-    """Each cell's power, and its frequency in FFT bins, as float64 [batch, frames, bands]."""
-    (level, change), bands = spectrogram.cpu().double().mT.unbind(1), bands_of(settings)
-    power = (settings.threshold ** (1 - level) - settings.threshold**2).clamp_min(0)
+    """Return each cell's power, and its frequency in FFT bins, as float64 [batch, frames, bands]."""
+    log_magnitude, band_if = spectrogram.cpu().double().mT.unbind(1)
+    bands = bands_of(settings)
+    power = (settings.threshold ** (1 - log_magnitude) - settings.threshold**2).clamp_min(0)
     if settings.relative_if:
-        return power, bands.centers + change * bands.reach
-    hop = settings.hop_length / settings.n_fft
-    return power, bands.centers + _wrapped(change / 2 - bands.centers * hop) / hop
+        return power, bands.centers + band_if * bands.reach
+    return power, _frequency_near(bands.centers, band_if / 2, settings)
 
 
 def invert(spectrogram: Tensor, settings: IFSettings) -> Tensor:
-    """The papers' inverse, to float64 samples: each bin sums its IF into a phase. Exact on a linear scale."""
-    (power, frequency), weights = power_and_frequency(spectrogram, settings), bands_of(settings).weights
-    turns = (frequency * settings.hop_length / settings.n_fft).cumsum(1)
+    """Invert a spectrogram to float64 [batch, samples] as the papers do: each bin sums its IF into a phase.
+
+    This is exact on a linear scale.
+    """
+    power, frequency = power_and_frequency(spectrogram, settings)
+    weights = bands_of(settings).weights
     magnitudes = (power @ (weights / weights.sum(1, keepdim=True))).sqrt()
-    return istft(torch.polar(magnitudes, math.tau * turns[..., weights.argmax(0)]), settings)
+    band_turns = (frequency * settings.hop_length / settings.n_fft).cumsum(1)
+    turns = band_turns[..., weights.argmax(0)]  # each bin takes its nearest band's
+    return istft(torch.polar(magnitudes, math.tau * turns), settings)

@@ -14,19 +14,19 @@ from torch.nn import functional as F
 
 
 def stft(samples: Tensor, window: Tensor, hop: int) -> Tensor:
-    """[..., samples] to complex [..., frames, bins], with no padding of its own."""
+    """The STFT, from [..., samples] to complex [..., frames, bins], with no padding of its own."""
     frames = samples.unfold(-1, len(window), hop)
     return torch.fft.rfft(frames * window)
 
 
 def istft(spectra: Tensor, window: Tensor, hop: int) -> Tensor:
-    """Complex [batch, frames, bins] to [batch, samples], not yet divided by the window's envelope."""
+    """The inverse STFT, from [batch, frames, bins] to [batch, samples], before division by the envelope."""
     frames = torch.fft.irfft(spectra, len(window)).mul_(window)
     return overlap_add(frames, hop)
 
 
 def overlap_add(frames: Tensor, hop: int) -> Tensor:
-    """[batch, frames, size] to [batch, samples]."""
+    """Overlap-add frames [batch, frames, size] into [batch, samples]."""
     count, size = frames.shape[1:]
     samples = frames.new_zeros(len(frames), count + (size - 1) // hop, hop)
     for index, part in enumerate(frames.split(hop, dim=-1)):
@@ -35,7 +35,7 @@ def overlap_add(frames: Tensor, hop: int) -> Tensor:
 
 
 def magnitude(spectra: Tensor, epsilon: float = 0.0) -> Tensor:
-    """Faster than `abs`, which guards against an overflow that audio never reaches."""
+    """sqrt(re^2 + im^2 + epsilon). Faster than `abs`, whose guard against overflow audio never needs."""
     return torch.addcmul(spectra.real.square(), spectra.imag, spectra.imag).add_(epsilon).sqrt_()
 
 
@@ -58,14 +58,17 @@ def _kaiser_window(size: int) -> np.ndarray:
 
 
 def kaiser_stft(samples: np.ndarray, size: int) -> np.ndarray:
-    """[channels, samples] to [channels, bins, frames], half overlapping, in units of white noise."""
+    """A half-overlapping STFT for measurement, from [channels, samples] to [channels, bins, frames].
+
+    White noise of deviation 1 has a power of 1 in it.
+    """
     return numpy_stft(samples, _kaiser_window(size), size // 2).swapaxes(1, 2)
 
 
 @lru_cache(maxsize=16)
 @torch.inference_mode(False)
 def _tight_window(size: int, hop: int, scale: float, device: torch.device) -> Tensor:
-    """Before `scale`, the squares of its shifts add to 1, so it also serves for the way back."""
+    """A Hann window whose shifts' squares add to `scale` squared, so it serves analysis and synthesis."""
     parts = torch.hann_window(size, device=device).view(-1, hop)
     return scale * (parts / parts.norm(dim=0)).flatten()
 
@@ -78,7 +81,7 @@ class STFT:
     hop: int
 
     def analyze(self, samples: Tensor) -> Tensor:
-        """[batch, samples] to complex [batch, time, bins]."""
+        """Transform [batch, samples] to complex [batch, frames, bins]."""
         margin = self.size - self.hop
         padded = F.pad(samples, (margin, margin + -samples.shape[1] % self.hop))
         window = _tight_window(self.size, self.hop, self.hop**-0.5, samples.device)
@@ -87,7 +90,8 @@ class STFT:
     def synthesize(self, spectra: Tensor, length: int) -> Tensor:
         """The inverse of `analyze`. Unlike `istft`, it sums only the samples that every shift covers."""
         window = _tight_window(self.size, self.hop, self.hop**0.5, spectra.device)
-        *parts, last = (torch.fft.irfft(spectra, self.size) * window).split(self.hop, dim=2)
+        frames = torch.fft.irfft(spectra, self.size) * window
+        *parts, last = frames.split(self.hop, dim=2)
         count = last.shape[1] - len(parts)
         total = last[:, :count]
         for shift, part in enumerate(reversed(parts), start=1):

@@ -96,7 +96,7 @@ class Encoding:
 
 
 def _mp3_compression(encoding: Encoding, kilobits: float) -> tuple[float, float]:
-    steps = MPEG1_KILOBITS if encoding.rate >= 32_000 else MPEG2_KILOBITS
+    steps: tuple[int, ...] = MPEG1_KILOBITS if encoding.rate >= 32_000 else MPEG2_KILOBITS
     steps = steps if encoding.rate >= 16_000 else steps[:8]
     chosen = next((step for step in steps if step >= 0.98 * kilobits), steps[-1])
     return (steps[-1] - chosen) / (steps[-1] - steps[0]), chosen

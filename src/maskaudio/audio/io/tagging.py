@@ -33,7 +33,7 @@ class Tagging:
             case "AIFF":
                 return aiff.rewrite(file, self.blocks)
             case "FLAC":
-                return flac.rewrite(file, self.blocks, self.speakers and self.speakers.mask)
+                return flac.rewrite(file, self.blocks, self.speakers.mask if self.speakers else None)
             case "OGG":
                 return ogg.rewrite(file, self.blocks)
             case "MP3":

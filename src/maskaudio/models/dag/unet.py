@@ -1,6 +1,11 @@
-"""DAG's score network: a UNet of GBlocks around a bidirectional GRU, over [batch, time, channels]."""
+"""DAG's score network: a UNet of GBlocks around a bidirectional GRU (DAG paper, section 2 and figure 1).
+
+Hidden states are [batch, time, channels]. The paper gives no kernel sizes or dilations, so those are ours.
+"""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -27,12 +32,20 @@ URBAN_SOUNDS = (
     "siren",
     "street music",
 )
-_SLOPE = 0.2
-_FREQUENCIES = 32
+_SLOPE = 0.2  # of the leaky ReLUs
+_FREQUENCIES = 32  # random Fourier features of the noise level
 
 
 class DAGConfig(WaveConfig):
-    """These defaults are DAG48. A label's embedding has `label_dim` values, or 10 for each label."""
+    """The shape of a `DAGNetwork`. The defaults are DAG48 (DAG paper, section 3.2).
+
+    Attributes:
+        channels: The width of each encoder level.
+        strides: The factor by which each level shortens the sequence.
+        noise_dim: The width of the noise level's embedding.
+        label_dim: The width of a label's embedding. If None, 10 for each label, as in the paper.
+        fourier_scale: The standard deviation of the random Fourier features' frequencies.
+    """
 
     model_type = "maskaudio_dag"
 
@@ -52,56 +65,65 @@ class DAGConfig(WaveConfig):
             raise InputError("a DAG network needs one stride for each of its channels, and three dilations")
         super().__post_init__(**kwargs)
 
-    def label_index(self, label: Any) -> int:
-        """None is the null label, which comes last."""
-        return len(self.labels) if label is None else index_of("label", label, self.labels)
+    def label_index(self, label: str | None) -> int:
+        """Return a label's row in the embedding. None is the null label, which comes last."""
+        if label is None:
+            return len(self.labels)
+        return index_of("label", label, self.labels)
 
 
 class GBlock(nn.Module):
-    """Four units of FiLM, activation and convolution. The first changes the rate."""
+    """A residual block of four units, each FiLM, leaky ReLU and convolution. The first unit resamples.
+
+    [batch, time, inputs] to [batch, time / stride, outputs], or [batch, time * stride, outputs] if `up`.
+    """
 
     def __init__(
-        self, inputs: int, outputs: int, stride: int, up: bool, config: DAGConfig, size: int
+        self, inputs: int, outputs: int, stride: int, up: bool, dilations: Sequence[int], condition_dim: int
     ) -> None:
         super().__init__()
-        self.stride, self.up, self.widths = stride, up, [inputs] * 2 + [outputs] * 6
-        self.film = nn.Linear(size, sum(self.widths))
+        self.stride = stride
+        self.up = up
+        self.widths = [inputs] * 2 + [outputs] * 6  # a shift and a scale for each unit's input
+        self.film = nn.Linear(condition_dim, sum(self.widths))
         self.shortcut = nn.Linear(inputs, outputs)
-        first = TimeConv(inputs, outputs, 2 * stride + 1, stride=stride, transposed=up)
-        self.convs = nn.ModuleList([first, *(TimeConv(outputs, outputs, 3, d) for d in config.dilations)])
+        self.convs = nn.ModuleList([TimeConv(inputs, outputs, 2 * stride + 1, stride=stride, transposed=up)])
+        self.convs.extend(TimeConv(outputs, outputs, 3, dilation) for dilation in dilations)
 
-    def _resampled(self, hidden: Tensor) -> Tensor:
+    def _resampled_shortcut(self, hidden: Tensor) -> Tensor:
         if self.stride == 1:
             return self.shortcut(hidden)
-        if not self.up:
-            return self.shortcut(hidden.unflatten(1, (-1, self.stride)).mean(2))
-        image = as_image(self.shortcut(hidden))
-        return as_sequence(F.interpolate(image, scale_factor=(1, self.stride), mode="bilinear"))
+        if self.up:
+            image = as_image(self.shortcut(hidden))
+            return as_sequence(F.interpolate(image, scale_factor=(1, self.stride), mode="bilinear"))
+        pooled = hidden.unflatten(1, (-1, self.stride)).mean(2)
+        return self.shortcut(pooled)
 
     def forward(self, hidden: Tensor, condition: Tensor) -> Tensor:
+        """`condition` is [batch, condition_dim]."""
         film = self.film(condition)[:, None].split(self.widths, dim=2)
 
         def unit(index: int, inputs: Tensor) -> Tensor:
-            modulated = torch.addcmul(film[2 * index], inputs, 1 + film[2 * index + 1])
+            shift = film[2 * index]
+            scale = 1 + film[2 * index + 1]
+            modulated = torch.addcmul(shift, inputs, scale)
             return self.convs[index](F.leaky_relu_(modulated, _SLOPE))
 
-        hidden = unit(1, unit(0, hidden)) + self._resampled(hidden)
+        hidden = unit(1, unit(0, hidden)) + self._resampled_shortcut(hidden)
         return unit(3, unit(2, hidden)) + hidden
 
 
 @register
 class DAGNetwork(Network):
+    """The label-conditioned score network of DAG (DAG paper, section 2)."""
+
     config_class = DAGConfig
     main_input_name = "noisy"
     frequencies: Tensor
 
     def __init__(self, config: DAGConfig) -> None:
         super().__init__(config)
-        count, noise_dim, widths = (
-            len(config.labels),
-            config.noise_dim,
-            [config.stem_channels, *config.channels],
-        )
+        noise_dim = config.noise_dim
         self.register_buffer("frequencies", torch.empty(_FREQUENCIES))
         self.noise_mlp = nn.Sequential(
             nn.Linear(2 * _FREQUENCIES, noise_dim // 2),
@@ -110,12 +132,20 @@ class DAGNetwork(Network):
             nn.SiLU(),
             nn.Linear(noise_dim, noise_dim),
         )
-        self.label_embedding = nn.Embedding(count + 1, config.label_dim or 10 * max(count, 1))
-        size = noise_dim + self.label_embedding.embedding_dim
-        self.ends = build_ends(config, widths[0], taps=3)
+        num_labels = len(config.labels)
+        label_dim = config.label_dim or 10 * max(num_labels, 1)
+        self.label_embedding = nn.Embedding(num_labels + 1, label_dim)
+
+        widths = [config.stem_channels, *config.channels]
         levels = list(zip(pairwise(widths), config.strides, strict=True))
-        self.down = nn.ModuleList(GBlock(a, b, stride, False, config, size) for (a, b), stride in levels)
-        self.up = nn.ModuleList(GBlock(b, a, stride, True, config, size) for (a, b), stride in levels[::-1])
+        block = partial(GBlock, dilations=config.dilations, condition_dim=noise_dim + label_dim)
+        self.ends = build_ends(config, widths[0], taps=3)
+        self.down = nn.ModuleList()
+        for (outer, inner), stride in levels:
+            self.down.append(block(outer, inner, stride, up=False))
+        self.up = nn.ModuleList()
+        for (outer, inner), stride in reversed(levels):
+            self.up.append(block(inner, outer, stride, up=True))
         self.gru = nn.GRU(
             widths[-1], config.gru_size, config.gru_layers, batch_first=True, bidirectional=True
         )
@@ -124,39 +154,57 @@ class DAGNetwork(Network):
 
     def _init_weights(self, module: nn.Module) -> None:
         if module is self:
+            frequencies = self.config.fourier_scale * torch.randn(_FREQUENCIES)
             # Exact in bfloat16, since an error in a frequency is a far larger one in its phase.
-            init.copy_(self.frequencies, (self.config.fourier_scale * torch.randn(_FREQUENCIES)).bfloat16())
+            init.copy_(self.frequencies, frequencies.bfloat16())
         elif isinstance(module, nn.Embedding):
-            init.copy_(module.weight, F.pad(torch.randn_like(module.weight[1:]), (0, 0, 0, 1)))
+            labels = torch.randn_like(module.weight[1:])
+            init.copy_(module.weight, F.pad(labels, (0, 0, 0, 1)))  # the null label starts at zero
         elif isinstance(module, nn.GRU):
+            bound = module.hidden_size**-0.5
             for weight in module.parameters():
-                init.uniform_(weight, -(module.hidden_size**-0.5), module.hidden_size**-0.5)
+                init.uniform_(weight, -bound, bound)
         else:
             super()._init_weights(module)
             if self.config.n_fft and module in self.ends.last_layers():
                 init.zeros_(module.weight)
 
     def _condition(self, sigma: Tensor, labels: Tensor) -> Tensor:
+        """The FiLM layers' input, [batch, noise_dim + label_dim]: the paper's g beside its c."""
         angles = 2 * math.pi * sigma.log10()[:, None] * self.frequencies.float()
         features = torch.cat([angles.sin(), angles.cos()], dim=1).to(self.dtype)
-        noise = self.noise_mlp(features).expand(len(labels), -1)
-        return torch.cat([noise, self.label_embedding(labels).to(noise.dtype)], dim=1)
+        noise_emb = self.noise_mlp(features).expand(len(labels), -1)
+        label_emb = self.label_embedding(labels).to(noise_emb.dtype)
+        return torch.cat([noise_emb, label_emb], dim=1)
 
     def forward(self, noisy: Tensor, sigma: Tensor, labels: Tensor, guidance: float | None = None) -> Tensor:
-        """The noise in [batch, samples], which is -sigma times the score. One item may have many labels.
+        """Predict the noise, which is -sigma times the score. Returns float32 [batch, samples].
 
-        With `guidance`, it has two, and the result is the second's plus that much of the way to the first's.
+        Args:
+            noisy: [batch, samples]. A single item is broadcast over all the labels.
+            sigma: [batch], the noise's standard deviation.
+            labels: [batch] of label indices.
+            guidance: The scale of classifier-free guidance. `labels` is then a label and the null label,
+                and the result is uncond + guidance * (cond - uncond), [1, samples].
         """
-        if fused := self.optimized_module():
-            return fused(noisy, sigma, labels, guidance)
-        condition, (hidden, state) = self._condition(sigma, labels), self.ends.encode(noisy, sigma)
-        length, skips = hidden.shape[1], []
-        hidden = F.pad(hidden, (0, 0, 0, -length % math.prod(self.config.strides)))
+        if optimized := self.optimized_module():
+            return optimized(noisy, sigma, labels, guidance)
+
+        condition = self._condition(sigma, labels)
+        hidden, state = self.ends.encode(noisy, sigma)
+        length = hidden.shape[1]
+        padding = -length % math.prod(self.config.strides)
+        hidden = F.pad(hidden, (0, 0, 0, padding))
+
+        skips = []
         for block in self.down:
-            skips.append(hidden := block(hidden, condition))
+            hidden = block(hidden, condition)
+            skips.append(hidden)
         with torch.autocast(hidden.device.type, enabled=False):
-            memory = self.gru(hidden.to(self.dtype))[0]
-        hidden = self.gru_out(memory)
-        for block in self.up:
+            hidden, _ = self.gru(hidden.to(self.dtype))
+        hidden = self.gru_out(hidden)
+        for block in self.up:  # the deepest skip is the residual around the GRU
             hidden = block(hidden + skips.pop(), condition)
-        return self.ends.decode(F.leaky_relu(hidden[:, :length], _SLOPE), state, guidance)
+
+        hidden = F.leaky_relu(hidden[:, :length], _SLOPE)
+        return self.ends.decode(hidden, state, guidance)

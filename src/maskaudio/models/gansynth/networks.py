@@ -1,8 +1,11 @@
-"""GANSynth's generator and discriminator."""
+"""GANSynth's generator and discriminator (GANSynth thesis, section 3.3).
+
+Images are [batch, bands, frames, channels]. Labels are [batch, 4]: pitch, instrument, source and velocity.
+"""
 
 import math
+from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import torch
 from huggingface_hub.dataclasses import strict
@@ -39,49 +42,70 @@ def _activate(hidden: Tensor) -> Tensor:
 
 @register
 class GANSynthGenerator(ProgressiveNetwork):
+    """The generator, from a latent and labels to a Mel-IF spectrogram (GANSynth thesis, section 3.3.2)."""
+
     config_class = GANSynthGeneratorConfig
     main_input_name = "latents"
     depth: Tensor  # how far training has grown it
 
     def __init__(self, config: GANSynthGeneratorConfig) -> None:
         super().__init__(config)
-        widths, folded = config.channels, config.fold_bands
-        self.stem = Dense(
-            config.latent_dim + sum(config.label_sizes), widths[0] * math.prod(config.first_grid)
-        )
-        stages = [nn.ModuleList([Conv(a, b, folded), Conv(b, b, folded)]) for a, b in pairwise(widths)]
-        self.stages: Any = nn.ModuleList([nn.ModuleList([Conv(widths[0], widths[0], folded)]), *stages])
+        widths = config.channels
+        conv = partial(Conv, folded=config.fold_bands)
+        input_dim = config.latent_dim + sum(config.label_sizes)
+        self.stem = Dense(input_dim, widths[0] * math.prod(config.first_grid))
+        later_stages = [
+            nn.ModuleList([conv(inputs, width), conv(width, width)]) for inputs, width in pairwise(widths)
+        ]
+        first_stage = nn.ModuleList([conv(widths[0], widths[0])])
+        self.stages = nn.ModuleList([first_stage, *later_stages])
         self.to_image = nn.ModuleList(Dense(width, config.image_channels) for width in widths)
         self.register_buffer("depth", torch.empty(()))
         self.post_init()
 
     def _init_weights(self, module: nn.Module) -> None:
         super()._init_weights(module)
-        if module is self:
-            init.constant_(self.depth, len(self.stages) - 1)
-            for layer in self.to_image[1:] if self.config.skip_images else []:
+        if module is not self:
+            return
+        init.constant_(self.depth, len(self.stages) - 1)
+        if self.config.skip_images:
+            for layer in self.to_image[1:]:
                 init.zeros_(layer.weight)
 
-    def forward(self, latents: Tensor, labels: Tensor) -> Tensor:
-        """Latents [batch, latent_dim] and labels [batch, 4] to an image of the size that `depth` gives."""
-        depth, config = float(self.depth), self.config
+    def _first_features(self, latents: Tensor, labels: Tensor) -> Tensor:
+        config = self.config
+        one_hots = [F.one_hot(label, size) for label, size in zip(labels.T, config.label_sizes, strict=True)]
         # Each label is as loud as half of the latents, or they would drown it.
-        hot = [F.one_hot(column, size) for column, size in zip(labels.T, config.label_sizes, strict=True)]
-        inputs = torch.cat([pixel_norm(latents), torch.cat(hot, 1) * (config.latent_dim / 2) ** 0.5], dim=1)
-        hidden = self.stem(pixel_norm(inputs).to(self.dtype)).view(len(latents), *config.first_grid, -1)
-        hidden, last, images = pixel_norm(_activate(hidden)), math.ceil(depth), list[Tensor]()
+        condition = torch.cat(one_hots, dim=1) * (config.latent_dim / 2) ** 0.5
+        inputs = pixel_norm(torch.cat([pixel_norm(latents), condition], dim=1))
+        hidden = self.stem(inputs.to(self.dtype)).view(len(latents), *config.first_grid, -1)
+        return pixel_norm(_activate(hidden))
+
+    def forward(self, latents: Tensor, labels: Tensor) -> Tensor:
+        """Map latents [batch, latent_dim] and labels to an image of the size that `depth` gives."""
+        depth = float(self.depth)
+        last = math.ceil(depth)
+        hidden = self._first_features(latents, labels)
+
+        images: list[Tensor] = []
         for index, stage in enumerate(self.stages[: last + 1]):
-            hidden = self.upsample(hidden) if index else hidden
-            for layer in stage:
+            if index > 0:
+                hidden = self.upsample(hidden)
+            for layer in stage.children():
                 hidden = pixel_norm(_activate(layer(hidden)))
-            if config.skip_images or index >= math.floor(depth):
+            if self.config.skip_images or index >= math.floor(depth):
                 image = self.to_image[index](hidden).float()
-                images.append(image + self.upsample(images[-1]) if config.skip_images and images else image)
-        image = images[-1].lerp(self.upsample(images[-2]), last - depth) if last > depth else images[-1]
+                if self.config.skip_images and images:
+                    image = image + self.upsample(images[-1])
+                images.append(image)
+
+        image = images[-1]
+        if last > depth:  # the last stage is fading in
+            image = image.lerp(self.upsample(images[-2]), last - depth)
         return _HEADROOM * (image / 4).tanh()
 
     def spectrogram(self, latents: Tensor, labels: Tensor) -> Tensor:
-        """[batch, 2, bands, frames], at full size however far training has come."""
+        """Generate [batch, 2, bands, frames], at full size however far training has come."""
         image = self(latents, labels)
         while image.shape[2] < self.config.num_frames:
             image = self.upsample(image)
@@ -90,42 +114,52 @@ class GANSynthGenerator(ProgressiveNetwork):
 
 @register
 class GANSynthDiscriminator(ProgressiveNetwork):
+    """The discriminator, with an auxiliary classifier for each label (GANSynth thesis, section 3.3.3)."""
+
     config_class = GANSynthDiscriminatorConfig
     main_input_name = "image"
 
     def __init__(self, config: GANSynthDiscriminatorConfig) -> None:
         super().__init__(config)
-        widths, folded = config.channels, config.fold_bands
+        widths = config.channels
+        conv = partial(Conv, folded=config.fold_bands)
         self.from_image = nn.ModuleList(Dense(config.image_channels, width) for width in widths)
-        self.stages: Any = nn.ModuleList(
-            nn.ModuleList([Conv(b, b, folded), Conv(b, a, folded)]) for a, b in pairwise(widths)
+        self.stages = nn.ModuleList(
+            nn.ModuleList([conv(width, width), conv(width, outputs)]) for outputs, width in pairwise(widths)
         )
-        self.last = Conv(widths[0] + 1, widths[0], folded)
+        self.last = conv(widths[0] + 1, widths[0])
         self.summary = Dense(widths[0] * math.prod(config.first_grid), widths[0])
         self.heads = Dense(widths[0], 1 + sum(config.label_sizes))
         self.post_init()
 
     def at_depth(self, spectrogram: Tensor, depth: float) -> Tensor:
-        """A real spectrogram as an image of the size and sharpness that the generator has at `depth`."""
-        image, last = self.config.to_image(spectrogram), math.ceil(depth)
+        """Reduce real [batch, 2, bands, frames] to the size and sharpness of generated images at `depth`."""
+        image = self.config.to_image(spectrogram)
+        last = math.ceil(depth)
         for _ in range(len(self.stages) - last):
             image = self.downsample(image)
-        return image.lerp(self.upsample(self.downsample(image)), last - depth) if last > depth else image
+        if last > depth:  # the last stage is fading in
+            blurred = self.upsample(self.downsample(image))
+            image = image.lerp(blurred, last - depth)
+        return image
 
     def forward(self, image: Tensor, depth: float) -> tuple[Tensor, list[Tensor]]:
-        """Return scores [batch], high for what seems real, and the logits of each of the four labels."""
+        """Return scores [batch], high for what seems real, and logits [batch, classes] for each label."""
         last = math.ceil(depth)
         hidden = _activate(self.from_image[last](image))
         for index in range(last, 0, -1):
-            for layer in self.stages[index - 1]:
+            for layer in self.stages[index - 1].children():
                 hidden = _activate(layer(hidden))
             hidden = self.downsample(hidden)
             if index > depth or self.config.skip_images:
                 image = self.downsample(image)
                 direct = _activate(self.from_image[index - 1](image))
-                hidden = direct.lerp(
-                    hidden + direct if self.config.skip_images else hidden, min(1, depth + 1 - index)
-                )
-        summary = _activate(self.summary(_activate(self.last(minibatch_stddev(hidden))).flatten(1)))
+                if self.config.skip_images:
+                    hidden = hidden + direct
+                fade_in = min(1, depth + 1 - index)
+                hidden = direct.lerp(hidden, fade_in)
+
+        hidden = _activate(self.last(minibatch_stddev(hidden)))
+        summary = _activate(self.summary(hidden.flatten(1)))
         score, *logits = self.heads(summary).float().split([1, *self.config.label_sizes], dim=1)
         return score[:, 0], logits

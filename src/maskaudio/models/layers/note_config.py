@@ -1,7 +1,5 @@
 """What the note networks' configs share: the spectrogram, and the labels that they know."""
 
-from typing import Any
-
 from torch import Tensor
 
 from maskaudio.audio.dsp.mel_if import IFSettings, invert
@@ -27,6 +25,8 @@ NSYNTH_FAMILIES = (
 
 
 class IFConfig(NetworkConfig):
+    """The config of a network that reads or makes Mel-IF spectrograms. `IFSettings` explains the fields."""
+
     sampling_rate: int = 16_000
     n_fft: int = 2048
     hop_length: int = 512
@@ -43,10 +43,15 @@ class IFConfig(NetworkConfig):
         return IFSettings(**{name: getattr(self, name) for name in IFSettings.__dataclass_fields__})
 
     def to_samples(self, spectrogram: Tensor) -> Tensor:
-        return (resynthesize if self.phase_locking else invert)(spectrogram, self.spectrogram)
+        """Invert [batch, 2, bands, frames] to float64 [batch, samples]."""
+        if self.phase_locking:
+            return resynthesize(spectrogram, self.spectrogram)
+        return invert(spectrogram, self.spectrogram)
 
 
 class NoteLabelConfig(NetworkConfig):
+    """The config of a network that is conditioned on a MIDI pitch and an instrument."""
+
     min_pitch: int = 24
     max_pitch: int = 84
     instruments: list[str] | tuple[str, ...] = NSYNTH_FAMILIES
@@ -55,11 +60,14 @@ class NoteLabelConfig(NetworkConfig):
     def num_pitches(self) -> int:
         return self.max_pitch - self.min_pitch + 1
 
-    def pitch_index(self, pitch: Any) -> int:
-        if not self.min_pitch <= (number := parse_pitch(pitch)) <= self.max_pitch:
-            ends = [f"{pitch_name(end)} ({end})" for end in (self.min_pitch, self.max_pitch)]
-            raise InputError(f"the pitch {pitch} is outside this model's range, {ends[0]} to {ends[1]}")
+    def pitch_index(self, pitch: int | str) -> int:
+        """Return the label of a pitch such as 60 or "C4", counted from `min_pitch`."""
+        number = parse_pitch(pitch)
+        if not self.min_pitch <= number <= self.max_pitch:
+            lowest = f"{pitch_name(self.min_pitch)} ({self.min_pitch})"
+            highest = f"{pitch_name(self.max_pitch)} ({self.max_pitch})"
+            raise InputError(f"the pitch {pitch} is outside this model's range, {lowest} to {highest}")
         return number - self.min_pitch
 
-    def instrument_index(self, instrument: Any) -> int:
+    def instrument_index(self, instrument: str) -> int:
         return index_of("instrument", instrument, self.instruments)

@@ -1,6 +1,9 @@
-"""The two autoregressive priors over a VQ-VAE-2's codes. Both encode the top grid and decode one level."""
+"""The autoregressive priors over a VQ-VAE-2's codes (note-inpainting paper, section 3.3 and appendix B).
 
-from typing import Any
+Both are encoder-decoder transformers that encode the top grid. Each decodes one of the two levels.
+"""
+
+from typing import cast
 
 import torch
 from huggingface_hub.dataclasses import strict
@@ -17,7 +20,7 @@ UNKNOWN = -1  # a label that is not given, and a top code that is hidden
 
 @strict
 class NoteTransformerConfig(NoteLabelConfig):
-    """The defaults are the paper's top transformer."""
+    """The shape of a `NoteTransformer`. The defaults are the paper's top transformer."""
 
     model_type = "maskaudio_note_transformer"
 
@@ -36,60 +39,77 @@ class NoteTransformerConfig(NoteLabelConfig):
     row_labels: bool = False  # add an embedding of each pitch at each row, which speeds up learning
 
 
+def _patch_side(level: str) -> int:
+    """The cells of a level, each way, that lie under one top cell."""
+    return 1 if level == "top" else 2
+
+
 def to_sequence(grid: Tensor, level: str) -> Tensor:
-    """[batch, rows, columns, ...] in time order, rising within a column. The bottom goes by 2 x 2 patch."""
-    side = 1 if level == "top" else 2
+    """Flatten [batch, rows, columns, ...] to [batch, length, ...] (appendices B.1 and B.2).
+
+    The order is by time, and from low to high within a column. The bottom level goes by 2 x 2 patch.
+    """
+    side = _patch_side(level)
     patches = grid.unflatten(2, (-1, side)).unflatten(1, (-1, side))
     return patches.movedim((3, 1, 4, 2), (1, 2, 3, 4)).flatten(1, 4)
 
 
 def to_grid(sequence: Tensor, level: str, top_rows: int) -> Tensor:
-    side = 1 if level == "top" else 2
-    return sequence.unflatten(1, (-1, top_rows, side, side)).permute(0, 2, 4, 1, 3).flatten(3).flatten(1, 2)
+    """The inverse of `to_sequence`: [batch, length] to [batch, rows, columns]."""
+    side = _patch_side(level)
+    patches = sequence.unflatten(1, (-1, top_rows, side, side))
+    return patches.permute(0, 2, 4, 1, 3).flatten(3).flatten(1, 2)
 
 
 class Inputs(nn.Module):
-    """A code's embedding beside those of its place and its labels.
+    """Input embeddings: a code's, beside its factorized position's (appendix B.3) and its labels'.
 
-    A top code's place is its row and its column. A bottom code's is its parent's row and its corner of the
-    patch, so the bottom decoder does not know the time.
+    A top code's position is its row and its column. A bottom code's is its parent's row and its corner of
+    the patch, so the bottom decoder does not know the time. Row 0 of the code and label tables is `UNKNOWN`.
     """
 
     def __init__(self, config: NoteTransformerConfig, level: str) -> None:
         super().__init__()
-        self.rows, self.is_top = config.top_rows, level == "top"
-        place, label = config.position_dim, config.label_dim
-        self.codes = nn.Embedding(1 + config.codebook_size, config.hidden_size - 2 * (place + label))
-        self.row, self.other = (
-            nn.Embedding(self.rows, place),
-            nn.Embedding(config.top_columns if self.is_top else 4, place),
-        )
-        self.pitch = nn.Embedding(1 + config.num_pitches, label)
-        self.instrument = nn.Embedding(1 + len(config.instruments), label)
-        cells = (1 + config.num_pitches) * self.rows * (1 if self.is_top else 2)
+        self.rows = config.top_rows
+        self.is_top = level == "top"
+        code_dim = config.hidden_size - 2 * (config.position_dim + config.label_dim)
+        self.codes = nn.Embedding(1 + config.codebook_size, code_dim)
+        self.row = nn.Embedding(self.rows, config.position_dim)
+        self.other = nn.Embedding(config.top_columns if self.is_top else 4, config.position_dim)
+        self.pitch = nn.Embedding(1 + config.num_pitches, config.label_dim)
+        self.instrument = nn.Embedding(1 + len(config.instruments), config.label_dim)
+        cells = (1 + config.num_pitches) * self.rows * _patch_side(level)
         self.pitch_row = nn.Embedding(cells, config.hidden_size) if config.row_labels else None
 
     def forward(self, codes: Tensor, labels: Tensor, places: Tensor) -> Tensor:
-        """`codes` [batch, length] and `labels` [batch, length, 2], at `places` in the sequence."""
-        row, other = (
-            (places % self.rows, places // self.rows)
-            if self.is_top
-            else (places // 4 % self.rows, places % 4)
-        )
+        """Embed `codes` [batch, length] with `labels` [batch, length, 2], at `places` [length]."""
+        if self.is_top:
+            row = places % self.rows
+            other = places // self.rows  # the column
+        else:
+            row = places // 4 % self.rows
+            other = places % 4  # the corner
         pitch, instrument = (labels - UNKNOWN).unbind(-1)
-        where = torch.cat([self.row(row), self.other(other)], -1).expand(len(codes), -1, -1)
-        hidden = torch.cat(
-            [self.codes(codes - UNKNOWN), where, self.pitch(pitch), self.instrument(instrument)], -1
-        )
+        position = torch.cat([self.row(row), self.other(other)], dim=-1).expand(len(codes), -1, -1)
+        parts = [self.codes(codes - UNKNOWN), position, self.pitch(pitch), self.instrument(instrument)]
+        hidden = torch.cat(parts, dim=-1)
         if self.pitch_row is None:
             return hidden
+
         cell = pitch * self.rows + row
-        return hidden + self.pitch_row(cell if self.is_top else 2 * cell + other % 2)
+        if not self.is_top:
+            cell = 2 * cell + other % 2
+        return hidden + self.pitch_row(cell)
 
 
 @register
 class NoteTransformer(Network):
-    """Everything here is a sequence in the order of `to_sequence`. Labels are a pitch and an instrument."""
+    """The top prior (note-inpainting paper, appendix B.1) or the bottom prior (B.2), by `config.level`.
+
+    An anti-causal encoder carries the constraints of the future, and a causal decoder those of the past.
+    Codes are [batch, length] in the order of `to_sequence`, and labels are [batch, length, 2]: a pitch and
+    an instrument for each code.
+    """
 
     config_class = NoteTransformerConfig
     main_input_name = "top"
@@ -99,12 +119,15 @@ class NoteTransformer(Network):
         check_choice("level", config.level, ("top", "bottom"))
         width = config.hidden_size
         shape = (width, config.num_attention_heads, config.intermediate_size, config.dropout)
-        self.source, self.target = Inputs(config, "top"), Inputs(config, config.level)
+        self.source = Inputs(config, "top")
+        self.target = Inputs(config, config.level)
         self.encoder = nn.ModuleList(EncoderLayer(*shape) for _ in range(config.num_encoder_layers))
-        self.decoder: Any = nn.ModuleList(
-            DecoderLayer(*shape, config.level == "bottom") for _ in range(config.num_decoder_layers)
+        self.decoder = nn.ModuleList(
+            DecoderLayer(*shape, parent_only=config.level == "bottom")
+            for _ in range(config.num_decoder_layers)
         )
-        self.encoder_norm, self.decoder_norm = nn.LayerNorm(width), nn.LayerNorm(width)
+        self.encoder_norm = nn.LayerNorm(width)
+        self.decoder_norm = nn.LayerNorm(width)
         self.head = nn.Linear(width, config.codebook_size)
         self.post_init()
 
@@ -115,32 +138,45 @@ class NoteTransformer(Network):
             super()._init_weights(module)
 
     def begin(self, top: Tensor, top_labels: Tensor) -> list[LayerCache]:
-        """Encode the top codes, each of which sees itself and those after it. Hidden ones are `UNKNOWN`."""
+        """Encode the top codes, of which masked ones are `UNKNOWN`. Returns each decoder layer's cache."""
         places = torch.arange(top.shape[1], device=top.device)
-        hidden = _at_autocast(self.source(top, top_labels, places))
+        anti_causal = places >= places[:, None]
+        hidden = _to_autocast_dtype(self.source(top, top_labels, places))
         for layer in self.encoder:
-            hidden = layer(hidden, places >= places[:, None])
+            hidden = layer(hidden, anti_causal)
         hidden = self.encoder_norm(hidden)
-        return [layer.begin(hidden) for layer in self.decoder]
+        return [cast(DecoderLayer, layer).begin(hidden) for layer in self.decoder]
 
     def extend(self, caches: list[LayerCache], previous: Tensor, labels: Tensor, start: int) -> Tensor:
-        """The logits from position `start` on, given the code before each. The first has `UNKNOWN`."""
+        """Decode the positions from `start` on, and return their logits [batch, length, codebook].
+
+        `previous` holds the code before each position, which for position 0 is `UNKNOWN`.
+        """
         seen = torch.arange(start + previous.shape[1], device=previous.device)
-        places, config = seen[start:], self.config
-        past = None if len(places) == 1 else seen <= places[:, None]
-        ahead = torch.arange(config.top_rows * config.top_columns, device=seen.device)
-        source = ahead >= places[:, None] if config.level == "top" else places // 4
-        hidden = _at_autocast(self.target(previous, labels, places))
+        places = seen[start:]
+        causal = None  # a single position sees all that is cached
+        if len(places) != 1:
+            causal = seen <= places[:, None]
+        if self.config.level == "top":
+            top_places = torch.arange(self.config.top_rows * self.config.top_columns, device=seen.device)
+            source = top_places >= places[:, None]
+        else:
+            source = places // 4  # each code's parent
+
+        hidden = _to_autocast_dtype(self.target(previous, labels, places))
         for layer, cache in zip(self.decoder, caches, strict=True):
-            hidden = layer(hidden, cache, past, source)
+            hidden = layer(hidden, cache, causal, source)
         return self.head(self.decoder_norm(hidden))
 
     def forward(self, top: Tensor, top_labels: Tensor, codes: Tensor, labels: Tensor) -> Tensor:
-        """The logits [batch, length, codebook] of all of this level's `codes`, each from those before it."""
+        """Return the teacher-forced logits [batch, length, codebook] of all of this level's `codes`."""
         previous = nn.functional.pad(codes[:, :-1], (1, 0), value=UNKNOWN)
-        return self.extend(self.begin(top, top_labels), previous, labels, 0)
+        caches = self.begin(top, top_labels)
+        return self.extend(caches, previous, labels, start=0)
 
 
-def _at_autocast(hidden: Tensor) -> Tensor:
-    kind = hidden.device.type
-    return hidden.to(torch.get_autocast_dtype(kind)) if torch.is_autocast_enabled(kind) else hidden
+def _to_autocast_dtype(hidden: Tensor) -> Tensor:
+    device_type = hidden.device.type
+    if torch.is_autocast_enabled(device_type):
+        return hidden.to(torch.get_autocast_dtype(device_type))
+    return hidden

@@ -1,4 +1,4 @@
-"""VQ-VAE-2 over spectrograms: a coarse top grid of codes, and a bottom grid twice as fine each way."""
+"""VQ-VAE-2 over Mel-IF spectrograms (note-inpainting paper, section 3.1 and figure 1)."""
 
 from itertools import pairwise
 
@@ -10,18 +10,16 @@ from transformers import initialization as init
 
 from maskaudio.models.base import Network, register
 from maskaudio.models.layers.note_config import IFConfig
-from maskaudio.models.note_inpainting.quantizer import EmaQuantizer
+from maskaudio.models.note_inpainting.quantizer import EmaQuantizer, Quantized
 
 
 @strict
 class VQVAE2Config(IFConfig):
-    """The defaults are the paper's model."""
+    """The shape of a `VQVAE2`. The defaults are the paper's model."""
 
     model_type = "maskaudio_vqvae2"
 
-    patch_size: int = (
-        1  # cells each way that are folded into channels, in place of the costliest convolutions
-    )
+    patch_size: int = 1  # cells each way that are folded into channels, in place of the costliest layers
     channels: list[int] | tuple[int, ...] = (32, 64, 96, 128)  # after each halving
     residual_channels: int = 32
     num_res_blocks: int = 2
@@ -32,12 +30,14 @@ class VQVAE2Config(IFConfig):
 
     @property
     def bottom_grid(self) -> tuple[int, int]:
-        """Rows and columns. Row 0 is the lowest."""
+        """The rows and columns of the bottom codes. Row 0 is the lowest. The top has half of each."""
         cell = self.patch_size * 2 ** len(self.channels)
         return self.num_bands // cell, self.num_frames // cell
 
 
 class ResBlock(nn.Sequential):
+    """A residual bottleneck: a 3 x 3 convolution to `inner` channels, and a 1 x 1 back."""
+
     def __init__(self, width: int, inner: int) -> None:
         super().__init__(
             nn.ReLU(), nn.Conv2d(width, inner, 3, padding=1), nn.ReLU(), nn.Conv2d(inner, width, 1)
@@ -48,48 +48,71 @@ class ResBlock(nn.Sequential):
 
 
 class RowEmbedding(nn.Embedding):
+    """Adds a learned embedding of each row to [batch, channels, rows, columns]."""
+
     def forward(self, input: Tensor) -> Tensor:
         return input + self.weight.T[:, :, None].to(input.dtype)
 
 
 def _trunk(inputs: int, config: VQVAE2Config, rows: int) -> list[nn.Module]:
+    """The layers that work at one resolution: a convolution, and the residual blocks."""
     width = config.channels[-1]
-    places = [RowEmbedding(rows, width)] if config.row_embeddings else []
+    positions = [RowEmbedding(rows, width)] if config.row_embeddings else []
     blocks = [ResBlock(width, config.residual_channels) for _ in range(config.num_res_blocks)]
-    return [nn.Conv2d(inputs, width, 3, padding=1), *places, *blocks, nn.ReLU()]
+    return [nn.Conv2d(inputs, width, 3, padding=1), *positions, *blocks, nn.ReLU()]
 
 
-def _resampling(kind: type[nn.Conv2d | nn.ConvTranspose2d], widths: list[int]) -> list[nn.Module]:
-    return [layer for a, b in pairwise(widths) for layer in (kind(a, b, 4, 2, 1), nn.ReLU())]
+def _resampling(conv: type[nn.Conv2d | nn.ConvTranspose2d], widths: list[int]) -> list[nn.Module]:
+    """Layers that halve the resolution, or double it, from each width to the next."""
+    layers: list[nn.Module] = []
+    for inputs, outputs in pairwise(widths):
+        layers.append(conv(inputs, outputs, 4, stride=2, padding=1))
+        layers.append(nn.ReLU())
+    return layers
 
 
 @register
 class VQVAE2(Network):
+    """A two-level VQ-VAE: a coarse top grid of codes, and a bottom grid twice as fine each way.
+
+    Spectrograms are [batch, 2, bands, frames], and codes are [batch, rows, columns].
+    """
+
     config_class = VQVAE2Config
     main_input_name = "spectrogram"
 
     def __init__(self, config: VQVAE2Config) -> None:
         super().__init__(config)
-        widths, width = [2 * config.patch_size**2, *config.channels], config.channels[-1]
-        code, rows = config.codebook_dim, config.bottom_grid[0]
-        down, up = _resampling(nn.Conv2d, widths), _resampling(nn.ConvTranspose2d, widths[::-1])[:-1]
+        widths = [2 * config.patch_size**2, *config.channels]
+        width = widths[-1]
+        code_dim = config.codebook_dim
+        rows = config.bottom_grid[0]
+        down = _resampling(nn.Conv2d, widths)
+        up = _resampling(nn.ConvTranspose2d, widths[::-1])[:-1]  # with no ReLU on the output
+
         self.bottom_encoder = nn.Sequential(
-            nn.PixelUnshuffle(config.patch_size), *down, *_trunk(width, config, rows)
+            nn.PixelUnshuffle(config.patch_size),
+            *down,
+            *_trunk(width, config, rows),
         )
         self.top_encoder = nn.Sequential(
             *_resampling(nn.Conv2d, [width, width // 2]),
             *_trunk(width // 2, config, rows // 2),
-            nn.Conv2d(width, code, 1),
+            nn.Conv2d(width, code_dim, 1),
         )
         self.top_decoder = nn.Sequential(
-            *_trunk(code, config, rows // 2), nn.ConvTranspose2d(width, code, 4, 2, 1)
+            *_trunk(code_dim, config, rows // 2),
+            nn.ConvTranspose2d(width, code_dim, 4, stride=2, padding=1),
         )
-        self.join = nn.Conv2d(code + width, code, 1)
-        self.top_upsample = nn.ConvTranspose2d(code, code, 4, 2, 1)
-        self.decoder = nn.Sequential(*_trunk(2 * code, config, rows), *up, nn.PixelShuffle(config.patch_size))
-        self.top_quantizer, self.bottom_quantizer = (
-            EmaQuantizer(config.codebook_size, code, config.codebook_decay) for _ in range(2)
+        self.join = nn.Conv2d(code_dim + width, code_dim, 1)
+        self.top_upsample = nn.ConvTranspose2d(code_dim, code_dim, 4, stride=2, padding=1)
+        self.decoder = nn.Sequential(
+            *_trunk(2 * code_dim, config, rows),
+            *up,
+            nn.PixelShuffle(config.patch_size),
         )
+        self.top_quantizer = EmaQuantizer(config.codebook_size, code_dim, config.codebook_decay)
+        self.bottom_quantizer = EmaQuantizer(config.codebook_size, code_dim, config.codebook_decay)
         self.post_init()
 
     def _init_weights(self, module: nn.Module) -> None:
@@ -102,33 +125,43 @@ class VQVAE2(Network):
         else:
             super()._init_weights(module)
 
-    def _quantize(self, spectrogram: Tensor) -> tuple[tuple[Tensor, ...], tuple[Tensor, ...]]:
+    def _quantize(self, spectrogram: Tensor) -> tuple[Quantized, Quantized]:
+        """Encode and quantize the top level, and then the bottom level given the top."""
         floor = spectrogram.new_tensor([-1, 0])[:, None, None]  # so that silence, like the padding, is 0
-        features = self.bottom_encoder(
-            (spectrogram - floor).to(self.dtype).contiguous(memory_format=torch.channels_last)
-        )
+        inputs = (spectrogram - floor).to(self.dtype)
+        features = self.bottom_encoder(inputs.contiguous(memory_format=torch.channels_last))
         top = self.top_quantizer(self.top_encoder(features))
-        return top, self.bottom_quantizer(self.join(torch.cat([self.top_decoder(top[0]), features], dim=1)))
+        joined = self.join(torch.cat([self.top_decoder(top.latents), features], dim=1))
+        return top, self.bottom_quantizer(joined)
 
-    def _render(self, top: Tensor, bottom: Tensor) -> Tensor:
+    def _decode_latents(self, top: Tensor, bottom: Tensor) -> Tensor:
         upsampled = self.top_upsample(top)
-        level, change = self.decoder(torch.cat([upsampled, bottom.to(upsampled)], dim=1)).float().unbind(1)
-        return torch.stack([level - 1, change], dim=1)
+        latents = torch.cat([upsampled, bottom.to(upsampled)], dim=1)
+        log_magnitude, frequency = self.decoder(latents).float().unbind(1)
+        return torch.stack([log_magnitude - 1, frequency], dim=1)
 
     def forward(self, spectrogram: Tensor) -> tuple[Tensor, Tensor]:
         """Return the reconstruction, and the sum of the two levels' commitment losses."""
         top, bottom = self._quantize(spectrogram)
-        return self._render(top[0], bottom[0]), top[2] + bottom[2]
+        reconstruction = self._decode_latents(top.latents, bottom.latents)
+        return reconstruction, top.commitment_loss + bottom.commitment_loss
 
     @apply_forward_hook
     def encode(self, spectrogram: Tensor) -> tuple[Tensor, Tensor]:
-        """The top and the bottom codes, each [batch, rows, columns]."""
+        """Return the top and the bottom codes."""
         top, bottom = self._quantize(spectrogram)
-        return top[1], bottom[1]
+        return top.codes, bottom.codes
 
     @apply_forward_hook
     def decode(self, top: Tensor, bottom: Tensor) -> Tensor:
-        level, change = self._render(
+        """Return the spectrogram of two grids of codes, from -1 to 1."""
+        spectrogram = self._decode_latents(
             self.top_quantizer.lookup(top), self.bottom_quantizer.lookup(bottom)
-        ).unbind(1)
-        return torch.stack([level, change * (level > -1)], dim=1).clamp(-1, 1)
+        )
+        return threshold_phase(*spectrogram.unbind(1)).clamp(-1, 1)
+
+
+def threshold_phase(log_magnitude: Tensor, frequency: Tensor) -> Tensor:
+    """Stack two [batch, bands, frames] into a spectrogram whose IF is 0 where it is silent (appendix A.1)."""
+    audible = log_magnitude > -1
+    return torch.stack([log_magnitude, frequency * audible], dim=1)

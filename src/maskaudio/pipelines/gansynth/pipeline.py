@@ -1,22 +1,35 @@
-"""Notes in one pass of a GAN."""
+"""GANSynth's pipeline: a note in one pass of the generator."""
 
-from typing import Any
+from collections.abc import Sequence
 
+import numpy as np
 import torch
 from torch import Tensor
 
 from maskaudio.errors import InputError, check_choice, check_count, check_number
-from maskaudio.models import GANSynthGenerator
+from maskaudio.models import GANSynthGenerator, GANSynthGeneratorConfig
 from maskaudio.pipelines.gansynth.presets import GANSYNTH
-from maskaudio.pipelines.note_base import NotePipeline
+from maskaudio.pipelines.note_base import OUTPUT_TYPES, NotePipeline, NoteResult, Pitch
 from maskaudio.pipelines.options import as_list, jobs
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.seeding import Generators
 from maskaudio.schedulers.sampling import slerp
 
 
+def _split_latents(latents: Tensor | np.ndarray | None, latent_dim: int) -> Sequence[Tensor | None]:
+    """Check a caller's latents, and return each note's."""
+    if latents is None:
+        return [None]
+    batch = torch.atleast_2d(torch.as_tensor(latents)).float().cpu()
+    if batch.shape[1:] != (latent_dim,) or not batch.isfinite().all():
+        raise InputError(f"latents must be finite and [batch, {latent_dim}], not {list(batch.shape)}")
+    return list(batch)
+
+
 class GANSynthPipeline(NotePipeline):
-    """A latent is a timbre: keep it, and change the pitch.
+    """Note generation with GANSynth (GANSynth thesis, sections 2.2 and 3.3).
+
+    A latent is a timbre: keep it, and change the pitch.
 
     >>> pipe = GANSynthPipeline.from_pretrained().optimize()
     >>> pipe("C4", "flute").save("c4.wav")
@@ -31,13 +44,16 @@ class GANSynthPipeline(NotePipeline):
         self.register_modules(generator=generator)
 
     @property
-    def _labels(self) -> Any:
+    def _label_config(self) -> GANSynthGeneratorConfig:
         return self.generator.config
 
-    _sound = _labels
+    @property
+    def _spectrogram_config(self) -> GANSynthGeneratorConfig:
+        return self.generator.config
 
-    def label_indices(self, pitch: Any, instrument: Any, source: Any, velocity: Any) -> list[int]:
-        config = self.generator.config
+    def label_indices(self, pitch: Pitch, instrument: str, source: str | None, velocity: float) -> list[int]:
+        """Return the generator's four labels for a note."""
+        config = self._label_config
         return [
             config.pitch_index(pitch),
             config.instrument_index(instrument),
@@ -47,34 +63,23 @@ class GANSynthPipeline(NotePipeline):
 
     @staticmethod
     def interpolate(start: Tensor, end: Tensor, steps: int) -> Tensor:
-        """[steps, latent_dim] along the arc between two latents, with both ends. Pass it as `latents`."""
+        """Interpolate two latents on a sphere. Returns [steps, latent_dim] with both ends, for `latents`."""
         return slerp(start, end, check_count("steps", steps, 2))
-
-    def _given_latents(self, latents: Any) -> list[Any]:
-        if latents is None:
-            return [None]
-        latents, width = (
-            torch.atleast_2d(torch.as_tensor(latents)).float().cpu(),
-            self.generator.config.latent_dim,
-        )
-        if latents.shape[1:] != (width,) or not latents.isfinite().all():
-            raise InputError(f"latents must be finite and [batch, {width}], not {list(latents.shape)}")
-        return list(latents)
 
     def __call__(
         self,
-        pitch: Any = 60,
-        instrument: Any = None,
+        pitch: Pitch | Sequence[Pitch] = 60,
+        instrument: str | Sequence[str | None] | None = None,
         *,
-        source: Any = None,
-        velocity: Any = 100,
-        latents: Any = None,
+        source: str | Sequence[str | None] | None = None,
+        velocity: float | Sequence[float] = 100,
+        latents: Tensor | np.ndarray | None = None,
         num_waveforms_per_prompt: int = 1,
         generator: Generators = None,
         output_type: str = "np",
         return_dict: bool = True,
-    ) -> Any:
-        """Return a `NoteOutput` of mono notes and their latents. Each label may be a list.
+    ) -> NoteResult:
+        """Generate notes. Each label may be a list.
 
         Args:
             pitch: 60, "C4" or "F#3".
@@ -82,27 +87,60 @@ class GANSynthPipeline(NotePipeline):
             source: Such as "acoustic" or "electronic". If left out, the commonest for the instrument.
             velocity: From 1 to 127. The nearest that the model knows is used.
             latents: [batch, latent_dim]. Drawn from `generator` if left out.
+            num_waveforms_per_prompt: How many notes to make for each set of labels.
+            generator: A `torch.Generator`, or one for each note.
+            output_type: "np", "pt" or "stream".
+            return_dict: If False, the result is a tuple of the output's fields.
+
+        Returns:
+            A `NoteOutput` of mono notes [batch, 1, samples] and their latents.
         """
-        check_choice("output_type", output_type, ("np", "pt", "stream"))
-        given = {"pitch": pitch, "instrument": instrument, "source": source, "velocity": velocity}
-        columns = {name: as_list(value) for name, value in given.items()} | {
-            "latents": self._given_latents(latents)
-        }
-        config, device, rows = self.generator.config, self._execution_device, []
-        for note, name, kind, strength, latent, noise in jobs(num_waveforms_per_prompt, generator, **columns):
-            drawn = torch.randn(config.latent_dim, generator=noise)
-            if name is None:
-                name = self.instruments[int(torch.randint(len(self.instruments), (), generator=noise))]
-            if kind is None and config.usual_sources:
-                kind = config.usual_sources[config.instrument_index(name)]
-            rows.append((drawn if latent is None else latent, self.label_indices(note, name, kind, strength)))
-        streams = []
-        for latent, labels in rows:  # one at a time, so that a note does not depend on its batch
-            with inference(self.generator, device):
-                spectrogram = self.generator.spectrogram(
-                    latent[None].to(device), torch.tensor([labels], device=device)
-                )
-            streams.append(self._stream(self._samples(spectrogram)))
-        return self._output(
-            streams, output_type, return_dict, latents=torch.stack([latent for latent, _ in rows])
+        check_choice("output_type", output_type, OUTPUT_TYPES)
+        config = self._label_config
+        work = jobs(
+            num_waveforms_per_prompt,
+            generator,
+            pitch=as_list(pitch),
+            instrument=as_list(instrument),
+            source=as_list(source),
+            velocity=as_list(velocity),
+            latents=_split_latents(latents, config.latent_dim),
         )
+        note_latents = []
+        note_labels = []
+        for *labels, given_latent, item_generator in work:
+            # Drawn even if one is given, so that the instrument's draw does not depend on that.
+            drawn_latent = torch.randn(config.latent_dim, generator=item_generator)
+            note_latents.append(drawn_latent if given_latent is None else given_latent)
+            note_labels.append(self._complete_labels(item_generator, *labels))
+
+        streams = []
+        for latent, labels in zip(note_latents, note_labels, strict=True):
+            streams.append(self._to_stream(self._generate(latent, labels)))
+        return self._output(streams, output_type, return_dict, latents=torch.stack(note_latents))
+
+    def _complete_labels(
+        self,
+        generator: torch.Generator,
+        pitch: Pitch,
+        instrument: str | None,
+        source: str | None,
+        velocity: float,
+    ) -> list[int]:
+        """`label_indices`, with an instrument and a source chosen where they are left out."""
+        config = self._label_config
+        if instrument is None:
+            choice = torch.randint(len(self.instruments), (), generator=generator)
+            instrument = self.instruments[int(choice)]
+        if source is None and config.usual_sources:
+            source = config.usual_sources[config.instrument_index(instrument)]
+        return self.label_indices(pitch, instrument, source, velocity)
+
+    def _generate(self, latent: Tensor, labels: list[int]) -> np.ndarray:
+        """Make one note, [1, samples]. Notes go one at a time, so that none depends on its batch."""
+        device = self._execution_device
+        with inference(self.generator, device):
+            spectrogram = self.generator.spectrogram(
+                latent[None].to(device), torch.tensor([labels], device=device)
+            )
+        return self._to_samples(spectrogram)

@@ -1,25 +1,54 @@
 """Note inpainting's components, and the way between audio and its grids of codes."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import torch
+import numpy as np
 from torch import Tensor
 
 from maskaudio.audio.io.inputs import open_audio
 from maskaudio.errors import InputError, check_choice
-from maskaudio.models import VQVAE2, NoteTransformer
+from maskaudio.models import VQVAE2, NoteTransformer, NoteTransformerConfig, VQVAE2Config
 from maskaudio.models.note_inpainting.prior import UNKNOWN
-from maskaudio.pipelines.note_base import NotePipeline
-from maskaudio.pipelines.note_inpainting.codes import NoteCodes, cell_edges, cells_within, check_codes
+from maskaudio.pipelines.note_base import NotePipeline, NoteResult, Pitch
+from maskaudio.pipelines.note_inpainting.codes import Grid, NoteCodes, cell_edges, cells_within, check_codes
 from maskaudio.pipelines.note_inpainting.input_note import ImportedNote
 from maskaudio.pipelines.note_inpainting.presets import INPAINTING
-from maskaudio.pipelines.options import as_list
+from maskaudio.pipelines.options import AudioInput, as_list
 from maskaudio.runtime.precision import inference
 
-Start = tuple[NoteCodes, ImportedNote | None]
+
+class EncodedNote(NamedTuple):
+    """One note's codes, and the recording that they came from, if any."""
+
+    codes: NoteCodes
+    imported: ImportedNote | None = None
+
+
+def _check_priors(vqvae: VQVAE2Config, top: NoteTransformerConfig, bottom: NoteTransformerConfig) -> None:
+    """Refuse priors that do not fit the VQ-VAE's grids, or each other's labels."""
+    rows, columns = vqvae.bottom_grid
+    for level, config in (("top", top), ("bottom", bottom)):
+        expected = {
+            "top_rows": rows // 2,
+            "top_columns": columns // 2,
+            "codebook_size": vqvae.codebook_size,
+            "min_pitch": top.min_pitch,
+            "max_pitch": top.max_pitch,
+            "instruments": top.instruments,
+            "level": level,
+        }
+        for name, value in expected.items():
+            found = getattr(config, name)
+            if as_list(found) != as_list(value):
+                raise InputError(
+                    f"the {level} transformer has {name} {found}, but the pipeline needs {value}"
+                )
 
 
 class NoteGridPipeline(NotePipeline):
+    """The base class of `NoteInpaintingPipeline`: a VQ-VAE-2, its two priors, and masks on their grids."""
+
     starter = "notes"
     presets = INPAINTING
     model_cpu_offload_seq = "top_transformer->bottom_transformer->vqvae"
@@ -28,46 +57,37 @@ class NoteGridPipeline(NotePipeline):
         self, vqvae: VQVAE2, top_transformer: NoteTransformer, bottom_transformer: NoteTransformer
     ) -> None:
         super().__init__()
-        rows, columns = vqvae.config.bottom_grid
-        shared = {
-            "top_rows": rows // 2,
-            "top_columns": columns // 2,
-            "codebook_size": vqvae.config.codebook_size,
-        }
-        shared |= {
-            name: getattr(top_transformer.config, name) for name in ("min_pitch", "max_pitch", "instruments")
-        }
-        for level, network in (("top", top_transformer), ("bottom", bottom_transformer)):
-            for name, value in (shared | {"level": level}).items():
-                if as_list(found := getattr(network.config, name)) != as_list(value):
-                    raise InputError(
-                        f"the {level} transformer has {name} {found}, but the pipeline needs {value}"
-                    )
+        _check_priors(vqvae.config, top_transformer.config, bottom_transformer.config)
         self.register_modules(
             vqvae=vqvae, top_transformer=top_transformer, bottom_transformer=bottom_transformer
         )
 
     @property
-    def _labels(self) -> Any:
+    def _label_config(self) -> NoteTransformerConfig:
         return self.top_transformer.config
 
     @property
-    def _sound(self) -> Any:
+    def _spectrogram_config(self) -> VQVAE2Config:
         return self.vqvae.config
 
-    def label_indices(self, pitch: Any, instrument: Any, *_: Any) -> list[int]:
+    def label_indices(self, pitch: Pitch | None, instrument: str | None, *_: object) -> list[int]:
+        """Return the priors' two labels for a note, with -1 for None. A source and a velocity are ignored."""
+        config = self._label_config
         return [
-            UNKNOWN if pitch is None else self._labels.pitch_index(pitch),
-            UNKNOWN if instrument is None else self._labels.instrument_index(instrument),
+            UNKNOWN if pitch is None else config.pitch_index(pitch),
+            UNKNOWN if instrument is None else config.instrument_index(instrument),
         ]
 
     def _grid(self, level: str) -> tuple[int, int]:
+        """Return a level's rows and columns."""
         check_choice("level", level, ("top", "bottom"))
         rows, columns = self.vqvae.config.bottom_grid
-        return (rows // 2, columns // 2) if level == "top" else (rows, columns)
+        if level == "top":
+            return rows // 2, columns // 2
+        return rows, columns
 
-    def cell_edges(self, level: str = "top") -> tuple[Any, Any]:
-        """The edges of a level's rows in Hz, and of its columns in seconds."""
+    def cell_edges(self, level: str = "top") -> tuple[np.ndarray, np.ndarray]:
+        """Return the edges of a level's rows in Hz, and of its columns in seconds."""
         return cell_edges(self.spectrogram_settings, self._grid(level))
 
     def mask(
@@ -78,47 +98,52 @@ class NoteGridPipeline(NotePipeline):
         high_hz: float | None = None,
         level: str = "top",
     ) -> Tensor:
-        """The bool [rows, columns] of the cells that lie mostly in a rectangle, and at least one."""
+        """Return the mask, bool [rows, columns], of the cells that lie mostly in a rectangle: one or more."""
         hertz, seconds = self.cell_edges(level)
-        return cells_within(hertz, low_hz, high_hz, "Hz")[:, None] & cells_within(
-            seconds, start_seconds, end_seconds, "s"
-        )
+        rows = cells_within(hertz, low_hz, high_hz, "Hz")
+        columns = cells_within(seconds, start_seconds, end_seconds, "s")
+        return rows[:, None] & columns
 
     def _encode(self, spectrogram: Tensor) -> NoteCodes:
-        with inference(self.vqvae, self._execution_device):
-            return NoteCodes.unlabelled(
-                *(grid.cpu() for grid in self.vqvae.encode(spectrogram.to(self._execution_device)))
-            )
+        device = self._execution_device
+        with inference(self.vqvae, device):
+            top, bottom = self.vqvae.encode(spectrogram.to(device))
+        return NoteCodes.unlabelled(top.cpu(), bottom.cpu())
 
     def _decode(self, codes: NoteCodes) -> Tensor:
-        with inference(self.vqvae, self._execution_device):
-            return self.vqvae.decode(*(grid.to(self._execution_device) for grid in codes[:2])).cpu()
+        device = self._execution_device
+        with inference(self.vqvae, device):
+            return self.vqvae.decode(codes.top.to(device), codes.bottom.to(device)).cpu()
 
-    def _starts(self, audio: Any, sampling_rate: int | None, codes: Any) -> list[Start]:
+    def _input_notes(
+        self, audio: AudioInput | None, sampling_rate: int | None, codes: Sequence[Grid] | None
+    ) -> list[EncodedNote]:
+        """Return the notes that a call starts from."""
         if audio is not None and codes is not None:
             raise InputError("pass either audio or codes, not both")
-        if audio is not None:
-            notes = [
-                ImportedNote(recording, self.spectrogram_settings)
-                for recording in open_audio(audio, sampling_rate)
-            ]
-            return [(self._encode(note.spectrogram), note) for note in notes]
-        return [(item, None) for item in check_codes(codes, self._labels).split()]
+        if audio is None:
+            return [EncodedNote(note) for note in check_codes(codes, self._label_config).split()]
+        recordings = open_audio(audio, sampling_rate)
+        imported = [ImportedNote(recording, self.spectrogram_settings) for recording in recordings]
+        return [EncodedNote(self._encode(note.spectrogram), note) for note in imported]
 
     def _finish(
         self,
-        results: list[Start],
+        notes: list[EncodedNote],
         mask: Tensor | None,
         output_type: str,
         return_dict: bool,
         match_level: bool = True,
-    ) -> Any:
+    ) -> NoteResult:
+        """Decode the notes. An edit of a recording is spliced into it, under `mask`."""
         streams = []
-        for codes, note in results:
-            samples = self._samples(self._decode(codes))
-            if note is not None and mask is not None:
-                streams.append(note.with_edit(samples, mask, match_level))
+        for codes, imported in notes:
+            samples = self._to_samples(self._decode(codes))
+            if imported is None:
+                streams.append(self._to_stream(samples))
+            elif mask is None:
+                streams.append(self._to_stream(samples / imported.gain))
             else:
-                streams.append(self._stream(samples / (note.gain if note else 1)))
-        joined = NoteCodes(*map(torch.cat, zip(*(codes for codes, _ in results), strict=True)))
-        return self._output(streams, output_type, return_dict, codes=joined)
+                streams.append(imported.with_edit(samples, mask, match_level))
+        all_codes = NoteCodes.join([note.codes for note in notes])
+        return self._output(streams, output_type, return_dict, codes=all_codes)

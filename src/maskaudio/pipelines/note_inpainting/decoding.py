@@ -1,70 +1,64 @@
-"""Redrawing the masked codes of one level of one note, in order."""
+"""Autoregressive inpainting of one level of a note's codes (note-inpainting paper, section 3.3)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import torch
 from torch import Tensor
+from torch.nn import functional as F
 
-from maskaudio.models.note_inpainting.prior import UNKNOWN, to_grid, to_sequence
+from maskaudio.models.note_inpainting.prior import UNKNOWN, NoteTransformer, to_grid, to_sequence
 from maskaudio.pipelines.note_inpainting.codes import NoteCodes
 from maskaudio.runtime.precision import inference
 from maskaudio.schedulers.sampling import sample_top_p
 
+# Takes the place just drawn and the level's grid [1, rows, columns]. It may return a grid to go on from.
+CodeHook = Callable[[int, Tensor], Tensor | None]
 
-@dataclass
-class NoteSampler:
-    pipeline: Any
-    top_p: float
-    bar: Any
-    callback: Callable[..., dict[str, Any] | None] | None
 
-    def __post_init__(self) -> None:
-        self._step = 0
+def inpaint_codes(
+    prior: NoteTransformer,
+    codes: NoteCodes,
+    mask: Tensor,
+    *,
+    top_p: float,
+    generator: torch.Generator,
+    device: torch.device,
+    hook: CodeHook,
+) -> NoteCodes:
+    """Resample the codes of `prior`'s level under `mask` [rows, columns], in order, for a batch of one."""
+    level = prior.config.level
+    top_rows = prior.config.top_rows
+    masked = to_sequence(mask[None], level).to(device)
+    top = to_sequence(codes.top, "top").to(device)
+    top_labels = to_sequence(codes.labels[:, ::2, ::2], "top").to(device)
+    if level == "top":
+        sequence = top
+        labels = top_labels
+        top = top.masked_fill(masked, UNKNOWN)
+    else:
+        sequence = to_sequence(codes.bottom, level).to(device)
+        labels = to_sequence(codes.labels, level).to(device)
 
-    def redraw(self, codes: NoteCodes, mask: Tensor, level: str, generator: torch.Generator) -> NoteCodes:
-        network, device = getattr(self.pipeline, f"{level}_transformer"), self.pipeline._execution_device
-        top, top_labels = (
-            to_sequence(grid, "top").to(device) for grid in (codes.top, codes.labels[:, ::2, ::2])
-        )
-        labels = top_labels if level == "top" else to_sequence(codes.labels, level).to(device)
-        masked = to_sequence(mask[None], level).to(device)
-        # One place late, so that each position holds the code before it.
-        previous = torch.nn.functional.pad(
-            to_sequence(getattr(codes, level), level), (1, 0), value=UNKNOWN
-        ).to(device)
-        places, done = masked[0].nonzero()[:, 0].tolist(), 0
-        top = top.masked_fill(masked, UNKNOWN) if level == "top" else top
-        uniforms = torch.rand(len(places), 1, generator=generator).to(device)
-        # On a CPU, products with a single row gain nothing from lower precision, and the casts cost time.
-        with inference(
-            network, device, full_precision=device.type == "cpu" and network.dtype == torch.float32
-        ):
-            caches = network.begin(top, top_labels)
-            for place, uniform in zip(places, uniforms, strict=True):
-                # The kept codes up to this place go through in one pass.
-                logits = network.extend(
-                    caches, previous[:, done : place + 1], labels[:, done : place + 1], done
-                )
-                previous[:, place + 1], done = sample_top_p(logits[:, -1], self.top_p, uniform), place + 1
-                self.bar.update()
-                if self._report(previous, place, level):
-                    caches, done = (network.begin(top, top_labels), 0)
-        return codes._replace(**{level: to_grid(previous[:, 1:], level, network.config.top_rows).cpu()})
+    # The decoder reads the code before each place. `sequence` becomes a view, so that they change together.
+    previous = F.pad(sequence, (1, 0), value=UNKNOWN)
+    sequence = previous[:, 1:]
+    places = masked[0].nonzero()[:, 0].tolist()
+    uniforms = torch.rand(len(places), 1, generator=generator).to(device)
 
-    def _report(self, previous: Tensor, place: int, level: str) -> bool:
-        """Show the callback the level's grid. Returns whether it changed that, which spoils the cache."""
-        self._step += 1
-        if self.callback is None:
-            return False
-        grid = to_grid(previous[:, 1:], level, self.pipeline.top_transformer.config.top_rows).clone()
-        changed = to_sequence(
-            (self.callback(self.pipeline, self._step - 1, place, {"latents": grid}) or {}).get(
-                "latents", grid
-            ),
-            level,
-        )
-        differs = not torch.equal(changed, previous[:, 1:])
-        previous[:, 1:] = changed
-        return differs
+    # On a CPU, products with a single row gain nothing from lower precision, and the casts cost time.
+    full_precision = device.type == "cpu" and prior.dtype == torch.float32
+    with inference(prior, device, full_precision=full_precision):
+        caches = prior.begin(top, top_labels)
+        cached = 0  # the places that the caches hold
+        for place, uniform in zip(places, uniforms, strict=True):
+            pending = slice(cached, place + 1)  # the kept codes up to this place go through in one pass
+            logits = prior.extend(caches, previous[:, pending], labels[:, pending], cached)
+            sequence[:, place] = sample_top_p(logits[:, -1], top_p, uniform)
+            cached = place + 1
+
+            grid = hook(place, to_grid(sequence, level, top_rows))
+            if grid is not None and not torch.equal(changed := to_sequence(grid, level), sequence):
+                sequence.copy_(changed)
+                caches = prior.begin(top, top_labels)
+                cached = 0
+    return codes._replace(**{level: to_grid(sequence, level, top_rows).cpu()})

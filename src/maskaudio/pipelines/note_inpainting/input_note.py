@@ -23,44 +23,56 @@ _MOST_GAIN = 8.0
 
 
 class ImportedNote:
-    """The model sees the start of the recording, as far as its window reaches."""
+    """A recording of a note, with the spectrogram of its start, as far as the model's window reaches."""
 
     def __init__(self, recording: Recording, settings: IFSettings) -> None:
-        self.recording, self.settings, samples = recording, settings, note_samples(recording, settings)
-        if (peak := np.abs(samples).max()) < 1e-7:
-            raise InputError(
-                f"{recording.name} is silent in its first {settings.length / settings.sampling_rate:.1f} s"
-            )
+        self.recording = recording
+        self.settings = settings
+        samples = note_samples(recording, settings)
+        peak = np.abs(samples).max()
+        if peak < 1e-7:
+            seconds = settings.length / settings.sampling_rate
+            raise InputError(f"{recording.name} is silent in its first {seconds:.1f} s")
         self.gain = level_for(100) / peak
         self.samples = self.gain * samples
         self.spectrogram = analyze(torch.from_numpy(self.samples).float()[None], settings)
 
-    def with_edit(self, made: np.ndarray, mask: Tensor, match_level: bool) -> AudioStream:
-        """The recording, with the cells of `mask` taken from the model's [1, samples]."""
-        gain = self._gain_at_seams(made[0], mask) if match_level else 1
-        return AudioStream(self._blocks(gain * made, mask), self.recording)
+    def with_edit(self, generated: np.ndarray, mask: Tensor, match_level: bool) -> AudioStream:
+        """Return the recording, with the cells of `mask` taken from the model's [1, samples]."""
+        if match_level:
+            generated = self._gain_at_seams(generated[0], mask) * generated
+        return AudioStream(self._spliced_blocks(generated, mask), self.recording)
 
-    def _gain_at_seams(self, made: np.ndarray, mask: Tensor) -> float:
-        """What brings the new sound, just inside the mask's times, to the level just outside them."""
-        rate, ratios = self.settings.sampling_rate, []
+    def _gain_at_seams(self, generated: np.ndarray, mask: Tensor) -> float:
+        """Return the gain that brings the new sound, just inside the mask, to the level just outside it."""
+        rate = self.settings.sampling_rate
         reach = round(_SEAM_SECONDS * rate)
+        seams = []  # the recording outside each seam, and the new sound inside it
         for span in time_spans(regions_of(mask, self.settings, rate)):
-            before = (
-                self.samples[max(0, span.start - reach) : span.start],
-                made[span.start : span.start + reach],
-            )
-            after = self.samples[span.stop : span.stop + reach], made[max(0, span.stop - reach) : span.stop]
-            levels = [(old.std(), new.std()) for old, new in (before, after) if len(old)]
-            ratios += [old / new for old, new in levels if min(old, new) > _AUDIBLE]
-        return float(np.exp(np.log(ratios).mean()).clip(1 / _MOST_GAIN, _MOST_GAIN)) if ratios else 1.0
+            before = self.samples[max(0, span.start - reach) : span.start]
+            after = self.samples[span.stop : span.stop + reach]
+            seams.append((before, generated[span.start : span.start + reach]))
+            seams.append((after, generated[max(0, span.stop - reach) : span.stop]))
 
-    def _blocks(self, made: np.ndarray, mask: Tensor) -> Iterator[np.ndarray]:
-        source, fade = self.recording, round(FADE_SECONDS * self.recording.rate)
-        fill = resample(made / self.gain, self.settings.sampling_rate, source.rate)
-        samples = source.read(0, length := min(source.length, fill.shape[1] + fade))
-        fill = principal_axes(samples)[:, :1] * np.sqrt(source.channels) * fit_length(fill, length)
+        ratios = []
+        for outside, inside in seams:
+            if len(outside) and min(outside.std(), inside.std()) > _AUDIBLE:
+                ratios.append(outside.std() / inside.std())
+        if not ratios:
+            return 1.0
+        geometric_mean = np.exp(np.log(ratios).mean())
+        return float(geometric_mean.clip(1 / _MOST_GAIN, _MOST_GAIN))
+
+    def _spliced_blocks(self, generated: np.ndarray, mask: Tensor) -> Iterator[np.ndarray]:
+        source = self.recording
+        fade = round(FADE_SECONDS * source.rate)
+        mono = resample(generated / self.gain, self.settings.sampling_rate, source.rate)
+        length = min(source.length, mono.shape[1] + fade)
+        samples = source.read(0, length)
+
+        upmix = principal_axes(samples)[:, :1] * np.sqrt(source.channels)
+        fill = upmix * fit_length(mono, length)
         fill = limit_peaks(fill, source.rate, max(0.99, np.abs(samples).max()))
-        yield splice(
-            samples, fill, source.rate, within(regions_of(mask, self.settings, source.rate), 0, length), fade
-        )
+        regions = within(regions_of(mask, self.settings, source.rate), 0, length)
+        yield splice(samples, fill, source.rate, regions, fade)
         yield from source.blocks(length)

@@ -10,22 +10,29 @@ def _inpainting(vqvae: dict[str, Any], **transformer: Any) -> dict[str, Any]:
     config = models.VQVAE2Config(**vqvae)
     rows, columns = config.bottom_grid
     transformer |= {"top_rows": rows // 2, "top_columns": columns // 2, "codebook_size": config.codebook_size}
-    levels = {
-        f"{level}_transformer": models.NoteTransformerConfig(level=level, **transformer)
-        for level in ("top", "bottom")
+    return {
+        "vqvae": models.VQVAE2(config),
+        "top_transformer": models.NoteTransformer(models.NoteTransformerConfig(level="top", **transformer)),
+        "bottom_transformer": models.NoteTransformer(
+            models.NoteTransformerConfig(level="bottom", **transformer)
+        ),
     }
-    return {"vqvae": models.VQVAE2(config)} | {name: models.NoteTransformer(c) for name, c in levels.items()}
 
 
-def _transformer(width: int, encoder: int, decoder: int) -> dict[str, Any]:
-    sizes = {
+def _transformer(width: int, encoder_layers: int, decoder_layers: int) -> dict[str, Any]:
+    """The settings of a small prior."""
+    return {
         "hidden_size": width,
         "position_dim": width // 8,
         "label_dim": width // 8,
         "intermediate_size": 3 * width,
+        "num_encoder_layers": encoder_layers,
+        "num_decoder_layers": decoder_layers,
+        "num_attention_heads": 2,
+        "dropout": 0.0,
+        "row_labels": True,
+        **STARTER_LABELS,
     }
-    layers = {"num_encoder_layers": encoder, "num_decoder_layers": decoder, "num_attention_heads": 2}
-    return sizes | layers | {"dropout": 0.0, "row_labels": True} | STARTER_LABELS
 
 
 INPAINTING = {

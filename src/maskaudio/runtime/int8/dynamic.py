@@ -17,7 +17,7 @@ MIN_WEIGHTS = 2**19  # in a smaller layer, quantising the input costs what the p
 
 
 def _multiply(inputs: Tensor, packed: onednn.Linear, bias: Tensor | None) -> Tensor:
-    """Each row of [n, inputs] has its own scale, so that one outlier does not coarsen the rest."""
+    """Multiply [n, inputs] in 8 bits, with a scale for each row, so one outlier does not coarsen the rest."""
     scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(127)
     products = packed(onednn.quantize_uint8(inputs / scales), inputs.dtype)
     if bias is None:
@@ -26,14 +26,19 @@ def _multiply(inputs: Tensor, packed: onednn.Linear, bias: Tensor | None) -> Ten
 
 
 class Int8Linear(nn.Linear):
-    """Keeps its float weights: they are what is saved, and what runs whenever gradients are on."""
+    """A linear layer with dynamic 8-bit quantization.
 
-    _packed: tuple[Any, onednn.Linear] | None = None
+    It keeps its float weights: they are what is saved, and what runs whenever gradients are on.
+    """
+
+    _packed: tuple[object, onednn.Linear] | None = None
 
     def packed(self) -> onednn.Linear:
-        key = self.weight.data_ptr(), None if self.weight.is_inference() else self.weight._version
+        """Return the 8-bit weights, which are packed again if the float ones have changed."""
+        version = None if self.weight.is_inference() else self.weight._version
+        key = (self.weight.data_ptr(), version)
         if self._packed is None or self._packed[0] != key:
-            self._packed = key, onednn.Linear(self.weight)
+            self._packed = (key, onednn.Linear(self.weight))
         return self._packed[1]
 
     def forward(self, input: Tensor) -> Tensor:
@@ -51,30 +56,35 @@ class Int8Linear(nn.Linear):
 
 
 def use_int8(network: nn.Module, enabled: bool) -> None:
-    """Switch a network's large linear layers. Their parameters and hooks stay in place."""
+    """Switch a network's large linear layers to 8 bits, or back. Parameters and hooks stay in place."""
     for layer in network.modules():
         if enabled and type(layer) is nn.Linear and layer.weight.numel() >= MIN_WEIGHTS:
             layer.__class__ = Int8Linear
         if isinstance(layer, Int8Linear):
             if not enabled:
-                layer._packed, layer.__class__ = None, nn.Linear  # type: ignore[assignment]
+                layer._packed = None
+                layer.__class__ = nn.Linear  # type: ignore[assignment]
             elif layer.weight.device.type == "cpu":
                 layer.packed()
 
 
 class DynamicConv:
-    """Over channels-last [1, channels, height, width]. It overwrites its input."""
+    """A convolution with dynamic 8-bit quantization, over channels-last [1, channels, height, width].
+
+    It overwrites its input.
+    """
 
     def __init__(self, weight: Tensor, bias: Tensor | None, padding: list[int], dilation: list[int]) -> None:
-        self._kernel, self._dtype = onednn.Conv(weight, bias, padding, dilation), cpu_float_type()
+        self._kernel = onednn.Conv(weight, bias, padding, dilation)
+        self._dtype = cpu_float_type()
 
     def __call__(self, hidden: Tensor, floor: float | None = None) -> Tensor:
-        """`floor` is a bound below the input, if one is known."""
+        """`floor` is a bound below the input, if one is known, which saves a pass over it."""
         flat = hidden.movedim(1, -1)
-        low, high = floor or min(0, float(flat.amin())), max(1e-20, float(flat.amax()))
+        low = floor or min(0, float(flat.amin()))
+        high = max(1e-20, float(flat.amax()))
         scale = (high - low) / 252  # with room for rounding, so nothing needs clamping
         zero = 1 + round(-low / scale)
-        steps = torch.add(hidden.new_tensor(zero - 128), flat, alpha=1 / scale, out=flat)
-        return self._kernel(
-            onednn.quantize_uint8(steps, clamp=False).movedim(-1, 1), self._dtype, scale, zero
-        )
+        scaled = torch.add(hidden.new_tensor(zero - 128), flat, alpha=1 / scale, out=flat)
+        quantized = onednn.quantize_uint8(scaled, clamp=False).movedim(-1, 1)
+        return self._kernel(quantized, self._dtype, scale, zero)

@@ -6,39 +6,59 @@ from torch import Tensor, nn
 from maskaudio.runtime.devices import cpu_float_type
 
 
+class _Layer:
+    """One bidirectional layer. Its tensors stack the two directions, and its gates are reset, update, new."""
+
+    def __init__(self, gru: nn.GRU, index: int) -> None:
+        def both_directions(name: str) -> Tensor:
+            forward = getattr(gru, f"{name}_l{index}")
+            backward = getattr(gru, f"{name}_l{index}_reverse")
+            return torch.stack([forward, backward]).float()
+
+        self.size = gru.hidden_size
+        self.input_weight = both_directions("weight_ih").to(cpu_float_type())
+        self.input_bias = both_directions("bias_ih")[:, None]
+        self.state_weight = both_directions("weight_hh").mT.contiguous()
+        self.state_bias = both_directions("bias_hh")[:, None]
+
+    def __call__(self, hidden: Tensor) -> Tensor:
+        size = self.size
+        hidden = hidden.to(self.input_weight.dtype)
+        forward = hidden @ self.input_weight[0].T
+        backward = (hidden @ self.input_weight[1].T).flip(1)
+        # [time, 2, batch, 3 * size]
+        totals = torch.stack([forward, backward]).permute(2, 0, 1, 3) + self.input_bias
+
+        # The reset gate scales only the state's part of the new gate, so the input's part is kept apart.
+        candidates = totals[..., 2 * size :].clone()
+        totals[..., 2 * size :] = 0
+        totals = (totals + self.state_bias).contiguous()
+        gates = totals[..., : 2 * size]
+        resets, updates, memories = totals.split(size, dim=3)
+
+        state = totals.new_zeros(*totals.shape[1:3], size)
+        states = []
+        steps = zip(totals, gates, resets, updates, memories, candidates, strict=True)
+        for total, gate, reset, update, memory, candidate in steps:
+            total.baddbmm_(state, self.state_weight)  # in place, so the views of `total` see it
+            gate.sigmoid_()
+            candidate.addcmul_(reset, memory).tanh_()
+            state = candidate.lerp_(state, update)
+            states.append(state)
+        forward, backward = torch.stack(states, dim=2)
+        return torch.cat([forward, backward.flip(1)], dim=2)
+
+
 class FastGRU(nn.Module):
+    """A stand-in for a bidirectional, batch-first `nn.GRU` that starts from a zero state."""
+
     def __init__(self, gru: nn.GRU) -> None:
         super().__init__()
-        self.size = gru.hidden_size
-        self.layers = [
-            [
-                torch.stack([getattr(gru, f"{name}_l{index}{side}") for side in ("", "_reverse")]).float()
-                for name in ("weight_ih", "bias_ih", "weight_hh", "bias_hh")
-            ]
-            for index in range(gru.num_layers)
-        ]
-        for layer in self.layers:
-            layer[0], layer[2] = layer[0].to(cpu_float_type()), layer[2].mT.contiguous()
+        self.layers = [_Layer(gru, index) for index in range(gru.num_layers)]
 
     def forward(self, hidden: Tensor) -> tuple[Tensor, None]:
-        """[batch, time, width] to [batch, time, 2 * size], as `nn.GRU` with no starting state."""
-        size, dtype = self.size, hidden.dtype
-        for weight, bias, recurrent, recurrent_bias in self.layers:
-            ahead, back = (hidden.to(weight.dtype) @ side.T for side in weight)
-            inputs = (
-                torch.stack([ahead, back.flip(1)]).permute(2, 0, 1, 3) + bias[:, None]
-            )  # [time, 2, batch, 3 * size]
-            news = inputs[..., 2 * size :].clone()
-            inputs[..., 2 * size :] = 0
-            inputs = (inputs + recurrent_bias[:, None]).contiguous()
-            states = [state := inputs.new_zeros(*inputs.shape[1:3], size)]
-            gates, (resets, updates, memories) = inputs[..., : 2 * size], inputs.split(size, dim=3)
-            for total, gate, reset, update, memory, new in zip(
-                inputs, gates, resets, updates, memories, news, strict=True
-            ):
-                total.baddbmm_(state, recurrent)
-                gate.sigmoid_()
-                states.append(state := new.addcmul_(reset, memory).tanh_().lerp_(state, update))
-            ahead, back = torch.stack(states[1:], dim=2)
-            hidden = torch.cat([ahead, back.flip(1)], dim=2)
+        """[batch, time, width] to [batch, time, 2 * hidden_size]. The final state is not returned."""
+        dtype = hidden.dtype
+        for layer in self.layers:
+            hidden = layer(hidden)
         return hidden.to(dtype), None

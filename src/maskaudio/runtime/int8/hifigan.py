@@ -3,15 +3,16 @@
 Each tile has its own scales, so a quiet passage is not rounded as coarsely as a loud one.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import partial, reduce
-from typing import Any
+from typing import Protocol
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.audio.dsp.mel import DB_PER_UNIT, mel_magnitudes, mel_spectrogram
+from maskaudio.audio.dsp.mel import DB_PER_UNIT, MelSettings, mel_magnitudes, mel_spectrogram
 from maskaudio.models import HifiGanVocoder
 from maskaudio.models.specmaskgit.vocoders.base import TRAINING_FLOOR
 from maskaudio.runtime.devices import cpu_float_type
@@ -23,109 +24,140 @@ _TILE_VALUES = 2**20
 _SLOPE = 0.1
 
 
-def _float_conv(layer: Any) -> Callable[[Tensor], Tensor]:
-    weight = layer.weight[:, :, None].to(cpu_float_type()).contiguous(memory_format=torch.channels_last)
-    shape: Any = {
-        "stride": (1, *layer.stride),
-        "padding": (0, *layer.padding),
-        "dilation": (1, *layer.dilation),
-    }
-    function = F.conv_transpose2d if layer.transposed else F.conv2d
-    return partial(function, weight=weight, bias=layer.bias.to(weight.dtype), **shape)
+class _ResidualBlock(Protocol):
+    """What is read of transformers' HiFi-GAN block."""
+
+    convs1: Sequence[nn.Conv1d]
+    convs2: Sequence[nn.Conv1d]
 
 
-def _int8_conv(layer: Any) -> Callable[[Tensor], Tensor]:
-    return DynamicConv(layer.weight[:, :, None], layer.bias, [0, *layer.padding], [1, *layer.dilation])
+def _as_image(sequence: Tensor) -> Tensor:
+    """[a, b, time] to channels-last [a, b, 1, time], in the CPU's faster float type."""
+    return sequence[:, :, None].to(cpu_float_type()).contiguous(memory_format=torch.channels_last)
+
+
+def _float_conv(layer: nn.Conv1d | nn.ConvTranspose1d) -> Callable[[Tensor], Tensor]:
+    weight = _as_image(layer.weight)
+    return partial(
+        F.conv_transpose2d if layer.transposed else F.conv2d,
+        weight=weight,
+        bias=None if layer.bias is None else layer.bias.to(weight.dtype),
+        stride=(1, layer.stride[0]),
+        padding=(0, int(layer.padding[0])),
+        dilation=(1, layer.dilation[0]),
+    )
+
+
+def _int8_conv(layer: nn.Conv1d) -> Callable[[Tensor], Tensor]:
+    return DynamicConv(layer.weight[:, :, None], layer.bias, [0, int(layer.padding[0])], [1, *layer.dilation])
+
+
+def _reach(block: _ResidualBlock) -> int:
+    """How far a block sees to each side, in samples."""
+    return sum(int(conv.padding[0]) for conv in [*block.convs1, *block.convs2])
 
 
 class _Stage:
     """One upsampling, and the mean of the residual blocks after it, over [1, channels, 1, time]."""
 
-    def __init__(self, upsample: Any, blocks: Any, in_int8: bool) -> None:
-        self.upsample, self.rate, self.width = (
-            _float_conv(upsample),
-            upsample.stride[0],
-            upsample.out_channels,
-        )
-        make = _int8_conv if in_int8 and self.width >= MIN_WIDTH else _float_conv
-        self.blocks = [
-            [(make(a), make(b)) for a, b in zip(block.convs1, block.convs2, strict=True)] for block in blocks
-        ]
-        reach = max(sum(conv.padding[0] for conv in [*block.convs1, *block.convs2]) for block in blocks)
-        self.halo = -(-(reach + upsample.kernel_size[0]) // self.rate)
+    def __init__(self, upsample: nn.ConvTranspose1d, blocks: Sequence[_ResidualBlock], in_int8: bool) -> None:
+        self.upsample = _float_conv(upsample)
+        self.rate = upsample.stride[0]
+        self.width = upsample.out_channels
+        convert = _int8_conv if in_int8 and self.width >= MIN_WIDTH else _float_conv
+        self.blocks = []
+        for block in blocks:
+            pairs = zip(block.convs1, block.convs2, strict=True)
+            self.blocks.append([(convert(first), convert(second)) for first, second in pairs])
+        reach = max(map(_reach, blocks)) + upsample.kernel_size[0]
+        self.halo = math.ceil(reach / self.rate)  # input steps that a tile needs beyond its own
 
     def _tile(self, hidden: Tensor) -> Tensor:
-        start, results = self.upsample(F.leaky_relu(hidden, _SLOPE)), []
+        upsampled = self.upsample(F.leaky_relu(hidden, _SLOPE))
+        results = []
         for block in self.blocks:
-            hidden = start
+            hidden = upsampled
             for first, second in block:
-                hidden = second(F.leaky_relu_(first(F.leaky_relu(hidden, _SLOPE)), _SLOPE)).add_(hidden)
+                change = first(F.leaky_relu(hidden, _SLOPE))
+                change = second(F.leaky_relu_(change, _SLOPE))
+                hidden = change.add_(hidden)
             results.append(hidden)
         return reduce(torch.Tensor.add_, results).div_(len(results))
 
     def __call__(self, hidden: Tensor) -> Tensor:
         length = hidden.shape[3]
-        step = -(-length // max(1, round(length * self.rate * self.width / _TILE_VALUES)))
+        num_tiles = max(1, round(length * self.rate * self.width / _TILE_VALUES))
+        tile_length = math.ceil(length / num_tiles)
         result = hidden.new_empty(1, 1, length * self.rate, self.width).permute(0, 3, 1, 2)
-        for start in range(0, length, step):
+        for start in range(0, length, tile_length):
+            stop = start + tile_length
             first = max(0, start - self.halo)
-            tile = self._tile(hidden[..., first : start + step + self.halo])
-            result[..., start * self.rate : (start + step) * self.rate] = tile[
-                ..., (start - first) * self.rate :
-            ][..., : step * self.rate]
+            tile = self._tile(hidden[..., first : stop + self.halo])
+            without_halo = tile[..., (start - first) * self.rate : (stop - first) * self.rate]
+            result[..., start * self.rate : stop * self.rate] = without_halo
         return result
 
 
 class FastVocoder:
-    def __init__(self, network: HifiGanVocoder, int8_stages: int) -> None:
-        generator, count = network.generator, len(network.config.resblock_kernel_sizes)
-        self.int8_stages, self.first, self.last = (
-            int8_stages,
-            _float_conv(generator.conv_pre),
-            generator.conv_post,
-        )
-        self.stages = [
-            _Stage(upsample, generator.resblocks[index * count : (index + 1) * count], index < int8_stages)
-            for index, upsample in enumerate(generator.upsampler)
-        ]
+    """A tiled `HifiGanVocoder` whose first `int8_stages` stages run in 8 bits."""
 
-    def _one(self, log_mel: Tensor) -> Tensor:
-        hidden = self.first(
-            log_mel[:, :, None].to(cpu_float_type()).contiguous(memory_format=torch.channels_last)
-        )
+    def __init__(self, network: HifiGanVocoder, int8_stages: int) -> None:
+        generator = network.generator
+        self.int8_stages = int8_stages
+        self.first = _float_conv(generator.conv_pre)
+        self.last = generator.conv_post
+        self.stages = []
+        blocks_per_stage = len(network.config.resblock_kernel_sizes)
+        for index, upsample in enumerate(generator.upsampler):
+            blocks = generator.resblocks[index * blocks_per_stage : (index + 1) * blocks_per_stage]
+            self.stages.append(_Stage(upsample, blocks, in_int8=index < int8_stages))
+
+    def _last_conv(self, hidden: Tensor) -> Tensor:
+        """The one-channel output layer, in float32: a product with each tap, summed along diagonals."""
+        width = hidden.shape[1]
+        length = hidden.shape[3]
+        weight = self.last.weight[0].float().T  # [taps, channels]
+        tiles = hidden[0, :, 0].T.split(_TILE_VALUES // width)
+        products = torch.cat([weight @ tile.float().T for tile in tiles], dim=1)
+        products = F.pad(products, [len(weight) // 2] * 2)
+        return sum(row[tap : tap + length] for tap, row in enumerate(products)) + self.last.bias
+
+    def _vocode_one(self, log_mel: Tensor) -> Tensor:
+        hidden = self.first(_as_image(log_mel))
         for stage in self.stages:
             hidden = stage(hidden)
-        # The last layer has one output, so it is a product with each tap, summed along diagonals, in float32.
-        weight = self.last.weight[0].float().T
-        parts = F.leaky_relu_(hidden)[0, :, 0].T.split(_TILE_VALUES // hidden.shape[1])
-        taps = F.pad(torch.cat([weight @ part.float().T for part in parts], dim=1), [len(weight) // 2] * 2)
-        return (
-            sum(row[index : index + hidden.shape[3]] for index, row in enumerate(taps)) + self.last.bias
-        ).tanh()
+        return self._last_conv(F.leaky_relu_(hidden)).tanh()
 
     def __call__(self, log_mel: Tensor) -> Tensor:
+        """[batch, mels, frames] to [batch, samples]."""
         with torch.autocast("cpu", enabled=False):
-            return torch.stack([self._one(item) for item in log_mel.split(1)])
+            return torch.stack([self._vocode_one(item) for item in log_mel.split(1)])
+
+
+def _trial_log_mel(mel: MelSettings) -> Tensor:
+    """The log-mel [1, mels, frames] of a chord that drops by 40 dB halfway."""
+    time = torch.arange(48 * mel.hop_length) / mel.sampling_rate
+    chord = sum(torch.sin(2 * torch.pi * hertz * time) for hertz in (220, 660, 2900)) / 4
+    samples = chord * torch.where(time < time.mean(), 1, 0.01)
+    return mel_magnitudes(samples[None], mel).log().clamp_min(TRAINING_FLOOR)
 
 
 def fast_vocoder(network: HifiGanVocoder) -> FastVocoder | None:
-    """Stages stay in floats, from the last backwards, until a loud and a quiet chord come out right."""
+    """Quantize as many of the vocoder's first stages as stay within `TOLERANCE_DB` on a test signal."""
     if network.dtype != torch.float32:
         return None
     mel = network.config.mel
-    time = torch.arange(48 * mel.hop_length) / mel.sampling_rate
-    chord = sum(torch.sin(2 * torch.pi * hertz * time) for hertz in (220, 660, 2900)) / 4
-    log_mel = (
-        mel_magnitudes((chord * torch.where(time < time.mean(), 1, 0.01))[None], mel)
-        .log()
-        .clamp_min(TRAINING_FLOOR)
-    )
+    log_mel = _trial_log_mel(mel)
     expected = mel_spectrogram(network.generator(log_mel.mT), mel)
 
-    def error(vocoder: FastVocoder) -> float:
-        return float((mel_spectrogram(vocoder(log_mel), mel) - expected).abs().mean()) * DB_PER_UNIT
+    def error_db(vocoder: FastVocoder) -> float:
+        found = mel_spectrogram(vocoder(log_mel), mel)
+        return float((found - expected).abs().mean()) * DB_PER_UNIT
 
     in_floats = FastVocoder(network, 0)
-    limit = error(in_floats) + TOLERANCE_DB
-    candidates = (FastVocoder(network, stages) for stages in range(len(in_floats.stages), 0, -1))
-    return next((vocoder for vocoder in candidates if error(vocoder) < limit), in_floats)
+    limit = error_db(in_floats) + TOLERANCE_DB
+    for int8_stages in range(len(in_floats.stages), 0, -1):
+        vocoder = FastVocoder(network, int8_stages)
+        if error_db(vocoder) < limit:
+            return vocoder
+    return in_floats

@@ -26,7 +26,8 @@ def offload_to_disk(parameters: Iterable[nn.Parameter]) -> None:
     try:
         with tempfile.TemporaryFile() as file:
             for weight in weights:
-                offsets.append(file.seek(-(-file.tell() // _ALIGNMENT) * _ALIGNMENT))
+                padding = -file.tell() % _ALIGNMENT
+                offsets.append(file.seek(file.tell() + padding))
                 file.write(weight.detach().flatten().view(torch.uint8).numpy().data)
             file.flush()
             pages = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
@@ -37,9 +38,8 @@ def offload_to_disk(parameters: Iterable[nn.Parameter]) -> None:
         if libc:  # a checkpoint's file stays mapped while any of its weights is in use
             start = weight.data_ptr() // mmap.PAGESIZE * mmap.PAGESIZE
             libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(weight.nbytes), _PAGE_OUT)
-        weight.data = torch.frombuffer(pages, dtype=weight.dtype, count=weight.numel(), offset=offset).view(
-            weight.shape
-        )
+        mapped = torch.frombuffer(pages, dtype=weight.dtype, count=weight.numel(), offset=offset)
+        weight.data = mapped.view(weight.shape)
         weight._spilled_at = weight.data_ptr()  # type: ignore[attr-defined]
     if hasattr(libc, "malloc_trim"):
         libc.malloc_trim(0)  # type: ignore[union-attr]  # glibc would keep the freed weights' pages

@@ -37,72 +37,96 @@ def attend_in_base_two(query: Tensor, key: Tensor, value: Tensor) -> Tensor:
 
 
 class SmoothQuantScales:
-    """Each input channel's centre and step, such that (x - centre) / step fits in a byte."""
+    """Static quantization of a linear layer's input, from the activations `seen` in calibration.
+
+    Each input channel gets a `center` and a `step`, such that (x - center) / step fits in a byte. `weight`
+    and `bias` are the layer's own, changed to take that scaled input.
+    """
 
     def __init__(self, seen: Tensor, layer: nn.Linear) -> None:
-        seen, weight = seen.flatten(0, -2).float(), layer.weight.float()
-        low, high = seen.amin(0), seen.amax(0)
-        self.center, reach = (high + low) / 2, _MARGIN * (high - low) / 2
-        reach = reach.maximum((self.center - seen.mean(0)).abs() + _DEVIATIONS * seen.std(0)).clamp_min(1e-6)
-        balance = (reach / weight.abs().amax(0).clamp_min(1e-12)).sqrt()
+        seen = seen.flatten(0, -2).float()
+        weight = layer.weight.float()
+        low = seen.amin(0)
+        high = seen.amax(0)
+        self.center = (high + low) / 2
+        seen_reach = _MARGIN * (high - low) / 2
+        likely_reach = (self.center - seen.mean(0)).abs() + _DEVIATIONS * seen.std(0)
+        reach = torch.maximum(seen_reach, likely_reach).clamp_min(1e-6)
+
+        smoothing = (reach / weight.abs().amax(0).clamp_min(1e-12)).sqrt()  # SmoothQuant's, at alpha = 0.5
         # Channels far wider than the rest keep their own step, or they would set everyone's.
-        self.step = torch.maximum(balance * (reach / balance).quantile(0.98), reach) / 127
-        self.weight, self.bias = weight * self.step, layer.bias.float() + weight @ self.center
+        shared_reach = (reach / smoothing).quantile(0.98)
+        self.step = torch.maximum(smoothing * shared_reach, reach) / 127
+        self.weight = weight * self.step
+        self.bias = layer.bias.float() + weight @ self.center
 
     def fold(self, weight: Tensor, bias: Tensor) -> tuple[Tensor, Tensor]:
-        """The layer before, changed to give steps. Its outputs run along the first axis."""
-        return (weight.float().movedim(0, -1) / self.step).movedim(-1, 0), (
-            bias.float() - self.center
-        ) / self.step
+        """Fold the scales into the previous layer's weight [outputs, ...] and bias, and return both."""
+        weight = (weight.float().movedim(0, -1) / self.step).movedim(-1, 0)
+        bias = (bias.float() - self.center) / self.step
+        return weight, bias
 
 
 class FastBlock:
-    """It adds to its input in place. `seen` has each linear layer's calibration input."""
+    """The 8-bit form of a transformer `Block`, over [batch, length, width]. It adds to its input in place.
+
+    `seen` holds each linear layer's input in calibration.
+    """
 
     def __init__(self, block: Block, seen: dict[nn.Module, Tensor], dtype: torch.dtype) -> None:
-        self.heads, self.dtype, self.eps = block.heads, dtype, block.mlp_norm.eps
-        qkv, out, mlp = (
-            SmoothQuantScales(seen[layer], layer) for layer in (block.qkv, block.attention_out, block.mlp_in)
-        )
+        self.heads = block.heads
+        self.dtype = dtype
+        self.eps = block.mlp_norm.eps
+        qkv = SmoothQuantScales(seen[block.qkv], block.qkv)
+        out = SmoothQuantScales(seen[block.attention_out], block.attention_out)
+        mlp = SmoothQuantScales(seen[block.mlp_in], block.mlp_in)
         self.attention_norm = qkv.fold(block.attention_norm.weight, block.attention_norm.bias)
         self.mlp_norm = mlp.fold(block.mlp_norm.weight, block.mlp_norm.bias)
+
         # Attention averages the values, so their scale and offset are its output's.
         width = len(out.step)
         qkv.weight[-width:], qkv.bias[-width:] = out.fold(qkv.weight[-width:], qkv.bias[-width:])
-        for part in (qkv.weight, qkv.bias):
-            part[:width] *= (width // self.heads) ** -0.5 / math.log(2)
-        self.qkv, self.attention_out = (
-            onednn.Linear(qkv.weight, qkv.bias),
-            onednn.Linear(out.weight, out.bias),
-        )
-        self._split_mlp(mlp, block.mlp_out, seen[block.mlp_out].flatten(0, -2).amax(0).float())
+        query_scale = (width // self.heads) ** -0.5 / math.log(2)  # for `attend_in_base_two`
+        qkv.weight[:width] *= query_scale
+        qkv.bias[:width] *= query_scale
+        self.qkv = onednn.Linear(qkv.weight, qkv.bias)
+        self.attention_out = onednn.Linear(out.weight, out.bias)
 
-    def _split_mlp(self, inputs: SmoothQuantScales, layer: nn.Linear, peaks: Tensor) -> None:
-        outliers = int((peaks > _OUTLIER * peaks.quantile(0.9).clamp_min(1)).sum())
-        order, count = (
-            peaks.argsort(descending=True, stable=True),
-            min(16 * math.ceil(outliers / 16), len(peaks) // 2),
-        )
-        side, main, weight = order[:count], order[count:], layer.weight.float()
+        peaks = seen[block.mlp_out].flatten(0, -2).amax(0).float()
+        self._split_mlp(mlp, block.mlp_out, peaks)
+
+    def _split_mlp(self, mlp_in: SmoothQuantScales, mlp_out: nn.Linear, peaks: Tensor) -> None:
+        """Quantize the MLP but for its outlier neurons. `peaks` holds each neuron's largest activation."""
+        num_outliers = int((peaks > _OUTLIER * peaks.quantile(0.9).clamp_min(1)).sum())
+        num_side = min(16 * math.ceil(num_outliers / 16), len(peaks) // 2)
+        order = peaks.argsort(descending=True, stable=True)
+        side = order[:num_side]
+        main = order[num_side:]
+
+        out_weight = mlp_out.weight.float()
         self.scale = (_MARGIN * max(1, float(peaks[main].max())) + _GELU_FLOOR) / 254
         self.zero = math.ceil(_GELU_FLOOR / self.scale)
-        self.mlp_in = onednn.Linear(inputs.weight[main], inputs.bias[main])
-        self.mlp_out = onednn.Linear(weight[:, main], layer.bias)
-        self.side = (
-            (inputs.weight[side], inputs.bias[side], weight[:, side].T.contiguous()) if count else None
-        )
+        self.mlp_in = onednn.Linear(mlp_in.weight[main], mlp_in.bias[main])
+        self.mlp_out = onednn.Linear(out_weight[:, main], mlp_out.bias)
+        self.side = None
+        if num_side:
+            self.side = (mlp_in.weight[side], mlp_in.bias[side], out_weight[:, side].T.contiguous())
 
     def _scaled_input(self, hidden: Tensor, norm: tuple[Tensor, Tensor]) -> Tensor:
         return F.layer_norm(hidden, hidden.shape[-1:], *norm, self.eps)
 
     def __call__(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
         hidden = hidden.float()
-        qkv = self.qkv(onednn.quantize_uint8(self._scaled_input(hidden, self.attention_norm)), self.dtype)
+        scaled_input = self._scaled_input(hidden, self.attention_norm)
+        qkv = self.qkv(onednn.quantize_uint8(scaled_input), self.dtype)
         attended = self_attention(qkv, self.heads, rotary, keep, attend_in_base_two)
-        hidden = hidden if keep is None else hidden[:, keep]
+        if keep is not None:
+            hidden = hidden[:, keep]
         hidden = self.attention_out.add_to(hidden, onednn.quantize_uint8(attended))
+
         scaled_input = self._scaled_input(hidden, self.mlp_norm)
         if self.side is not None:
-            hidden += F.gelu(F.linear(scaled_input, *self.side[:2])) @ self.side[2]
+            in_weight, in_bias, out_weight = self.side
+            hidden += F.gelu(F.linear(scaled_input, in_weight, in_bias)) @ out_weight
         inner = self.mlp_in.gelu(onednn.quantize_uint8(scaled_input), None, self.scale, self.zero)
         return self.mlp_out.add_to(hidden, inner, self.scale, self.zero)

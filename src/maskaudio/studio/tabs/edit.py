@@ -1,16 +1,33 @@
-"""The spectrogram editor."""
+"""The Edit tab: a spectrogram editor for inpainting, variation, continuation and bandwidth extension."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import gradio as gr
 
 from maskaudio import pipelines
 from maskaudio.errors import InputError, check_choice, check_number
-from maskaudio.studio.backend import MAX_NEW_SECONDS, Sound, StudioBackend, chosen_seed, seeded, typed_number
+from maskaudio.pipelines.base import AudioPipeline
+from maskaudio.studio.backend import (
+    MAX_NEW_SECONDS,
+    Sound,
+    StudioBackend,
+    Typed,
+    chosen_seed,
+    seeded,
+    typed_number,
+)
 from maskaudio.studio.history import History
 from maskaudio.studio.views import hint, view
-from maskaudio.studio.widgets import canvas, number_field, on, seconds_field, seed_field, upload_field
+from maskaudio.studio.widgets import (
+    Updates,
+    canvas,
+    number_field,
+    on,
+    seconds_field,
+    seed_field,
+    upload_field,
+)
 
 _BOUNDS = {
     "mask_start_seconds": ("start", "From (s)", "start"),
@@ -18,15 +35,27 @@ _BOUNDS = {
     "mask_low_hz": ("low", "Low (Hz)", "lowest"),
     "mask_high_hz": ("high", "High (Hz)", "highest"),
 }
-_CONTINUERS = {
+_CONTINUERS: dict[str, type[AudioPipeline]] = {
     "Any sound": pipelines.SpecMaskGITContinuationPipeline,
     "Piano (DiffWave)": pipelines.DiffWaveContinuationPipeline,
 }
 
 
+class _Edit(NamedTuple):
+    """What a tool asks for."""
+
+    caption: str
+    pipeline_class: type[AudioPipeline]
+    arguments: dict[str, object]
+
+
 class EditTab:
+    """Lays out the tab, and connects its events. Other tabs send sounds to it through `receives`."""
+
     def __init__(self, backend: StudioBackend, tabs: gr.Tabs) -> None:
-        self._backend, self._tabs, self._history = backend, tabs, gr.State(History())
+        self._backend = backend
+        self._tabs = tabs
+        self._history = gr.State(History())
         with gr.Accordion("Open or record a sound") as opener:
             upload = upload_field("Drop a file here, or record one", elem_id="edit-upload")
         plot = canvas("Open a sound above, or send a take from Generate.", elem_id="edit-canvas")
@@ -34,7 +63,8 @@ class EditTab:
             with gr.Row(equal_height=True):
                 side = gr.Radio(["Before", "After"], value="After", container=False, scale=2, min_width=200)
                 with gr.Column(min_width=200), gr.Row():
-                    undo, redo = gr.Button("Undo", min_width=70), gr.Button("Redo", min_width=70)
+                    undo = gr.Button("Undo", min_width=70)
+                    redo = gr.Button("Redo", min_width=70)
             self._shown = [self._history, plot, side, undo, redo]
             bounds = self._tools()
         self._opened = [*self._shown, opener, tools, *bounds]
@@ -74,28 +104,33 @@ class EditTab:
                 self._tool(gr.Button("Extend the bandwidth"), "extend", _extend, [cutoff])
         return bounds
 
-    def _tool(self, button: gr.Button, name: str, plan: Callable[..., Any], fields: list[Any]) -> None:
-        """`plan` turns the fields into a caption, a pipeline class and its arguments."""
+    def _tool(
+        self, button: gr.Button, name: str, plan: Callable[..., _Edit], fields: list[gr.components.Component]
+    ) -> None:
+        """Connect a button to the edit that `plan` makes of the values of `fields`."""
 
-        def edit(history: History, prompt: str | None, seed: Any, *values: Any) -> list[Any]:
-            (caption, kind, arguments), seed, old = plan(*values), chosen_seed(seed), history.current
-            if prompt and prompt.strip() and kind.starter == "specmaskgit":
+        def edit(history: History, prompt: str | None, seed: Typed, *values: Typed) -> Updates:
+            caption, kind, arguments = plan(*values)
+            seed = chosen_seed(seed)
+            old = history.current
+            if prompt and prompt.strip() and kind.starter == pipelines.SpecMaskGITPipeline.starter:
                 arguments["prompt"] = prompt
             stream = self._backend.pipeline(kind).stream(old.open(), generator=seeded(seed), **arguments)
             file_name = f"{old.path.stem.removesuffix('-edited')}-edited{old.path.suffix}"
-            return _show(
-                history.then(self._backend.save_result(stream, file_name, f"{caption}, seed {seed}", old))
-            )
+            new = self._backend.save_result(stream, file_name, f"{caption}, seed {seed}", like=old)
+            return _show(history.then(new))
 
         on(button.click, edit, [*self._common, *fields], self._shown, api_name=name)
 
-    def _open_upload(self, history: History, upload: str | None) -> Any:
-        return gr.skip() if upload is None else _open(history, self._backend.import_upload(upload))
+    def _open_upload(self, history: History, upload: str | None) -> Updates:
+        if upload is None:
+            return gr.skip()
+        return _open(history, self._backend.import_upload(upload))
 
     def receives(self, button: gr.Button, sounds: gr.State, index: int = 0) -> None:
         """Let a button on another tab send one of its sounds here."""
 
-        def send(history: History, sounds: tuple[Sound, ...]) -> list[Any]:
+        def send(history: History, sounds: tuple[Sound, ...]) -> Updates:
             if index >= len(sounds):
                 raise InputError("make a sound first")
             return [*_open(history, sounds[index]), gr.Tabs(selected="Edit")]
@@ -103,7 +138,7 @@ class EditTab:
         on(button.click, send, [self._history, sounds], [*self._opened, self._tabs])
 
 
-def _show(history: History) -> list[Any]:
+def _show(history: History) -> Updates:
     has_past = len(history.done) > 1
     return [
         history,
@@ -114,8 +149,8 @@ def _show(history: History) -> list[Any]:
     ]
 
 
-def _open(history: History, sound: Sound) -> list[Any]:
-    """Opening is one more version, so Undo brings the earlier work back."""
+def _open(history: History, sound: Sound) -> Updates:
+    """Open a sound as one more version, so that Undo brings the earlier work back."""
     return [*_show(history.then(sound)), gr.update(open=False), gr.update(visible=True), *[""] * len(_BOUNDS)]
 
 
@@ -123,28 +158,27 @@ def _compare(history: History, side: str) -> str:
     return view(history.before if side == "Before" else history.current)
 
 
-def _region(bounds: tuple[str, ...]) -> dict[str, Any]:
+def _region(bounds: tuple[Typed, ...]) -> dict[str, object]:
     return dict(zip(_BOUNDS, map(typed_number, bounds), strict=True))
 
 
-def _redraw(*bounds: str) -> tuple[str, Any, dict[str, Any]]:
-    if set(_region(bounds).values()) == {None}:
+def _redraw(*bounds: Typed) -> _Edit:
+    region = _region(bounds)
+    if all(bound is None for bound in region.values()):
         raise InputError("drag a rectangle on the spectrogram first")
-    return "Redrawn", pipelines.SpecMaskGITInpaintPipeline, _region(bounds)
+    return _Edit("Redrawn", pipelines.SpecMaskGITInpaintPipeline, region)
 
 
-def _vary(strength: float, *bounds: str) -> tuple[str, Any, dict[str, Any]]:
-    return "Varied", pipelines.SpecMaskGITInpaintPipeline, _region(bounds) | {"strength": strength}
+def _vary(strength: float, *bounds: Typed) -> _Edit:
+    return _Edit("Varied", pipelines.SpecMaskGITInpaintPipeline, _region(bounds) | {"strength": strength})
 
 
-def _continue(seconds: float, model: str) -> tuple[str, Any, dict[str, Any]]:
+def _continue(seconds: float, model: str) -> _Edit:
     check_choice("the model", model, _CONTINUERS)
-    return (
-        "Continued",
-        _CONTINUERS[model],
-        {"duration": check_number("the length", seconds, 0, MAX_NEW_SECONDS)},
-    )
+    duration = check_number("the length", seconds, 0, MAX_NEW_SECONDS)
+    return _Edit("Continued", _CONTINUERS[model], {"duration": duration})
 
 
-def _extend(cutoff: str) -> tuple[str, Any, dict[str, Any]]:
-    return "Extended", pipelines.SpecMaskGITBandwidthExtensionPipeline, {"cutoff_hz": typed_number(cutoff)}
+def _extend(cutoff: Typed) -> _Edit:
+    arguments: dict[str, object] = {"cutoff_hz": typed_number(cutoff)}
+    return _Edit("Extended", pipelines.SpecMaskGITBandwidthExtensionPipeline, arguments)

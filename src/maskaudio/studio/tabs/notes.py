@@ -1,7 +1,7 @@
-"""The note editor of the spectrogram inpainting paper."""
+"""The Notes tab: the note-inpainting paper's editor, in which cells of a note's grid are redrawn."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import gradio as gr
 import torch
@@ -9,10 +9,12 @@ import torch
 from maskaudio.audio.io.read import open_upload
 from maskaudio.errors import InputError
 from maskaudio.pipelines import NoteInpaintingPipeline
-from maskaudio.studio.backend import MAX_SECONDS, StudioBackend, chosen_seed, seeded
+from maskaudio.pipelines.note_base import NoteOutput, NotePipeline, NoteResult
+from maskaudio.pipelines.output import AudioStream
+from maskaudio.studio.backend import MAX_SECONDS, StudioBackend, Typed, chosen_seed, seeded
 from maskaudio.studio.history import History
 from maskaudio.studio.views import hint, view
-from maskaudio.studio.widgets import canvas, on, seed_field
+from maskaudio.studio.widgets import Updates, canvas, on, seed_field
 from maskaudio.utils.pitch import pitch_name
 from maskaudio.utils.prompts import file_stem
 
@@ -24,8 +26,10 @@ _WITH_CELLS = """(...values) => {
 }"""
 
 
-def note_fields(pipeline: Any) -> tuple[gr.Dropdown, gr.Dropdown]:
-    pitches, instruments = pipeline.pitches, pipeline.instruments
+def note_fields(pipeline: NotePipeline) -> tuple[gr.Dropdown, gr.Dropdown]:
+    """Lay out menus of the model's pitches and instruments."""
+    pitches = pipeline.pitches
+    instruments = pipeline.instruments
     middle = 60 if 60 in pitches else pitches[len(pitches) // 2]
     first = "organ" if "organ" in instruments else instruments[0]
     return (
@@ -37,9 +41,12 @@ def note_fields(pipeline: Any) -> tuple[gr.Dropdown, gr.Dropdown]:
 
 
 def notes_tab(backend: StudioBackend) -> None:
-    pipeline, history = backend.pipeline(NoteInpaintingPipeline), gr.State(History())
+    """Lay out the tab, and connect its events."""
+    pipeline = backend.pipeline(NoteInpaintingPipeline)
+    history = gr.State(History())
     with gr.Row(equal_height=True):
-        (pitch, instrument), seed = note_fields(pipeline), seed_field()
+        pitch, instrument = note_fields(pipeline)
+        seed = seed_field()
         new = gr.Button("New note", variant="primary", min_width=120)
         upload = gr.UploadButton("Import a note", min_width=120)
     plot = canvas(
@@ -48,22 +55,25 @@ def notes_tab(backend: StudioBackend) -> None:
     with gr.Column(visible=False) as tools:
         gr.HTML(hint("Click or drag over cells, choose a pitch and an instrument above, and redraw."))
         grids = [("Top grid: the outline", "top"), ("Bottom grid: the detail", "bottom")]
-        level, cells = gr.Radio(grids, value="top", container=False), gr.Textbox(visible=False)
+        level = gr.Radio(grids, value="top", container=False)
+        cells = gr.Textbox(visible=False)
         with gr.Row():
             redraw = gr.Button("Redraw the cells", variant="primary", min_width=130)
             erase = gr.Button("Erase the cells", min_width=130)
-            undo, redo = gr.Button("Undo", min_width=130), gr.Button("Redo", min_width=130)
+            undo = gr.Button("Undo", min_width=130)
+            redo = gr.Button("Redo", min_width=130)
     shown = [history, plot, undo, redo, tools]
 
-    def show(history: History, level: str) -> list[Any]:
+    def show(history: History, level: str) -> Updates:
         buttons = [gr.update(interactive=len(history.done) > 1), gr.update(interactive=bool(history.undone))]
         html = view(history.current, cell_edges=pipeline.cell_edges(level))
         return [history, html, *buttons, gr.update(visible=True)]
 
-    def add(history: History, level: str, output: Any, name: str, caption: str) -> list[Any]:
-        sound = backend.save_result(
-            output.audios[0], f"{file_stem(name.replace('#', 's'))}.wav", caption, codes=output.codes
-        )
+    def add(history: History, level: str, result: NoteResult, name: str, caption: str) -> Updates:
+        output = cast(NoteOutput, result)
+        file_name = file_stem(name.replace("#", "s")) + ".wav"
+        stream = cast(AudioStream, output.audios[0])
+        sound = backend.save_result(stream, file_name, caption, codes=output.codes)
         return show(history.then(sound), level)
 
     def mask_of(cells: str, level: str) -> torch.Tensor:
@@ -72,26 +82,33 @@ def notes_tab(backend: StudioBackend) -> None:
             raise InputError("click or drag over some cells first")
         return torch.tensor([cell == "1" for cell in cells]).view(rows, columns)
 
-    def draw(history: History, grid: str, pitch: str, instrument: str, seed: Any, **edit: Any) -> list[Any]:
-        seed, name = chosen_seed(seed), f"{instrument} {pitch}"
+    def draw(history: History, grid: str, pitch: str, instrument: str, seed: Typed, **edit: Any) -> Updates:
+        seed = chosen_seed(seed)
+        name = f"{instrument} {pitch}"
         output = pipeline(pitch, instrument, generator=seeded(seed), output_type="stream", **edit)
-        return add(history, grid, output, name, f"{'Redrawn as ' * bool(edit)}{name}, seed {seed}")
+        prefix = "Redrawn as " if edit else ""
+        return add(history, grid, output, name, f"{prefix}{name}, seed {seed}")
 
-    def redraw_cells(history: History, level: str, pitch: str, instrument: str, seed: Any, cells: str) -> Any:
-        edit = {"codes": history.current.codes, "mask": mask_of(cells, level), "level": level}
-        return draw(history, level, pitch, instrument, seed, **edit)
+    def redraw_cells(
+        history: History, level: str, pitch: str, instrument: str, seed: Typed, cells: str
+    ) -> Updates:
+        codes = history.current.codes
+        return draw(
+            history, level, pitch, instrument, seed, codes=codes, mask=mask_of(cells, level), level=level
+        )
 
-    def erase_cells(history: History, level: str, cells: str) -> list[Any]:
+    def erase_cells(history: History, level: str, cells: str) -> Updates:
         old = history.current
         output = pipeline.erase(mask_of(cells, level), codes=old.codes, level=level, output_type="stream")
         return add(history, level, output, old.path.stem, "Erased")
 
-    def import_note(history: History, level: str, file: str) -> list[Any]:
+    def import_note(history: History, level: str, file: str) -> Updates:
         recording = open_upload(Path(file), MAX_SECONDS)
         output = pipeline(audio=recording, output_type="stream")
         return add(history, level, output, Path(file).stem, f"{recording.name}, as the model hears it")
 
-    state, labels = [history, level], [pitch, instrument, seed]
+    state = [history, level]
+    labels = [pitch, instrument, seed]
     on(new.click, draw, [*state, *labels], shown, api_name="note")
     on(upload.upload, import_note, [*state, upload], shown)
     on(redraw.click, redraw_cells, [*state, *labels, cells], shown, js=_WITH_CELLS % 5)

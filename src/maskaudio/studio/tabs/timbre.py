@@ -1,23 +1,25 @@
-"""Morphing between two of GANSynth's timbres, and exporting the result for a sampler."""
+"""The Timbres tab: morphing between two of GANSynth's timbres, and exporting the result for a sampler."""
 
 import shutil
 import tempfile
 import weakref
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import gradio as gr
 import numpy as np
+from torch import Tensor
 
 from maskaudio.audio.io.source import generated_audio_format
 from maskaudio.errors import check_number
 from maskaudio.pipelines import GANSynthPipeline
+from maskaudio.pipelines.note_base import NoteOutput
 from maskaudio.pipelines.output import AudioStream
-from maskaudio.studio.backend import StudioBackend, chosen_seed, seeded
+from maskaudio.studio.backend import StudioBackend, Typed, chosen_seed, seeded
 from maskaudio.studio.tabs.notes import note_fields
 from maskaudio.studio.views import download, hint, view
-from maskaudio.studio.widgets import canvas, on
+from maskaudio.studio.widgets import Updates, canvas, on
 from maskaudio.utils.prompts import file_stem
 
 _SWEEP_NOTES = 5
@@ -25,11 +27,16 @@ _SWEEP_NOTES = 5
 
 @dataclass(frozen=True, eq=False)
 class _Archive:
+    """A zip file on disk, which lasts as long as a visitor's state holds it."""
+
     path: Path
 
 
 def timbre_tab(backend: StudioBackend) -> None:
-    pipeline, sound, archive = backend.pipeline(GANSynthPipeline), gr.State(), gr.State()
+    """Lay out the tab, and connect its events."""
+    pipeline = backend.pipeline(GANSynthPipeline)
+    sound = gr.State()
+    archive = gr.State()
     gr.HTML(hint("Every number is another timbre of the instrument. Choose two, and slide between them."))
     with gr.Row():
         pitch, instrument = note_fields(pipeline)
@@ -37,35 +44,38 @@ def timbre_tab(backend: StudioBackend) -> None:
     share = gr.Slider(0, 100, 50, step=1, label="From A to B (%)")
     with gr.Row():
         play = gr.Button("Play this timbre", variant="primary")
-        sweep, export = gr.Button("Sweep from A to B"), gr.Button("Make an SFZ instrument")
-    link, plot = gr.HTML(), canvas(elem_id="timbre-canvas")
+        sweep = gr.Button("Sweep from A to B")
+        export = gr.Button("Make an SFZ instrument")
+    link = gr.HTML()
+    plot = canvas(elem_id="timbre-canvas")
 
-    def arc(first: Any, second: Any, steps: int) -> Any:
-        latents = [
-            pipeline(pipeline.pitches[0], generator=seeded(chosen_seed(seed))).latents[0]
-            for seed in (first, second)
-        ]
-        return pipeline.interpolate(*latents, steps)
+    def latent_of(seed: Typed) -> Tensor:
+        output = cast(NoteOutput, pipeline(pipeline.pitches[0], generator=seeded(chosen_seed(seed))))
+        return output["latents"][0]
 
-    def latent(first: Any, second: Any, share: Any) -> Any:
+    def arc(first: Typed, second: Typed, steps: int) -> Tensor:
+        return pipeline.interpolate(latent_of(first), latent_of(second), steps)
+
+    def latent(first: Typed, second: Typed, share: float) -> Tensor:
         return arc(first, second, 101)[round(check_number("the share", share, 0, 100))]
 
-    def keep(pitch: str, instrument: str, latents: Any, caption: str) -> list[Any]:
-        output = pipeline(pitch, instrument, latents=latents)
+    def render(pitch: str, instrument: str, latents: Tensor, caption: str) -> Updates:
+        output = cast(NoteOutput, pipeline(pitch, instrument, latents=latents))
         samples = np.concatenate(list(output.audios), axis=1)
-        like = generated_audio_format(output.sampling_rate)
+        like = generated_audio_format(pipeline.spectrogram_settings.sampling_rate)
         name = file_stem(f"{instrument} {pitch.replace('#', 's')}")
         stream = AudioStream(iter([samples]), like, samples.shape[1])
         kept = backend.save_result(stream, f"{name}.wav", f"{instrument} {pitch}, {caption}")
         return [kept, view(kept)]
 
-    def one(pitch: str, instrument: str, first: Any, second: Any, share: Any) -> list[Any]:
-        return keep(pitch, instrument, latent(first, second, share), f"{share:g}% of the way from A to B")
+    def one(pitch: str, instrument: str, first: Typed, second: Typed, share: float) -> Updates:
+        return render(pitch, instrument, latent(first, second, share), f"{share:g}% of the way from A to B")
 
-    def several(pitch: str, instrument: str, first: Any, second: Any) -> list[Any]:
-        return keep(pitch, instrument, arc(first, second, _SWEEP_NOTES), f"{_SWEEP_NOTES} notes from A to B")
+    def several(pitch: str, instrument: str, first: Typed, second: Typed) -> Updates:
+        latents = arc(first, second, _SWEEP_NOTES)
+        return render(pitch, instrument, latents, f"{_SWEEP_NOTES} notes from A to B")
 
-    def instrument_file(instrument: str, first: Any, second: Any, share: Any) -> list[Any]:
+    def instrument_file(instrument: str, first: Typed, second: Typed, share: float) -> Updates:
         name = file_stem(instrument)
         with tempfile.TemporaryDirectory() as folder:
             pipeline.export_sfz(Path(folder, f"{name}.sfz"), instrument, latents=latent(first, second, share))

@@ -1,25 +1,28 @@
-"""DAG and DiffWave."""
+"""The Waveform tab: generation with DAG and DiffWave."""
 
 from pathlib import Path
-from typing import Any
 
 import gradio as gr
 
 from maskaudio.audio.io.read import open_upload
 from maskaudio.errors import check_number
 from maskaudio.pipelines import DAGPipeline, DiffWavePipeline
-from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, chosen_seed, seeded
+from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, Typed, chosen_seed, seeded
 from maskaudio.studio.tabs.edit import EditTab
 from maskaudio.studio.views import hint, view
-from maskaudio.studio.widgets import canvas, on, seconds_field, seed_field, upload_field
+from maskaudio.studio.widgets import Updates, canvas, on, seconds_field, seed_field, upload_field
 from maskaudio.utils.prompts import file_stem
 
 
 def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
-    dag, diffwave, sounds = backend.pipeline(DAGPipeline), backend.pipeline(DiffWavePipeline), gr.State(())
+    """Lay out the tab, and connect its events."""
+    dag = backend.pipeline(DAGPipeline)
+    diffwave = backend.pipeline(DiffWavePipeline)
+    sounds = gr.State(())
     gr.HTML(hint("Two diffusion models that draw the waveform itself. They are slower, and rougher."))
     with gr.Row():
-        seconds, seed = seconds_field(3), seed_field()
+        seconds = seconds_field(3)
+        seed = seed_field()
     with gr.Row(elem_classes="ma-tools"):
         with gr.Column(variant="panel"):
             label = gr.Dropdown(dag.labels, label=f"DAG: a sound at {dag.sampling_rate / 1000:g} kHz")
@@ -33,10 +36,13 @@ def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
                 )
             )
             make_diffwave = gr.Button("Generate with DiffWave", variant="primary")
-    plot, send = canvas(elem_id="waveform-canvas"), gr.Button("Edit this sound", visible=False)
+    plot = canvas(elem_id="waveform-canvas")
+    send = gr.Button("Edit this sound", visible=False)
     editor.receives(send, sounds)
 
-    def make(pipeline: Any, name: str, seconds: Any, seed: Any, **arguments: Any) -> list[Any]:
+    def make(
+        pipeline: DAGPipeline | DiffWavePipeline, name: str, seconds: float, seed: Typed, **arguments: object
+    ) -> Updates:
         seed = chosen_seed(seed)
         if "audio" not in arguments:
             arguments["duration"] = check_number("the length", seconds, 0, MAX_NEW_SECONDS)
@@ -44,11 +50,11 @@ def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
         sound = backend.save_result(stream, f"{file_stem(name)}-{seed}.wav", f"{name}, seed {seed}")
         return [(sound,), view(sound), gr.update(visible=True)]
 
-    def with_dag(label: str | None, guide: str | None, seconds: Any, seed: Any) -> list[Any]:
+    def with_dag(label: str | None, guide: str | None, seconds: float, seed: Typed) -> Updates:
         transfer = {"audio": open_upload(Path(guide), MAX_NEW_SECONDS)} if guide else {}
         return make(dag, label or "DAG", seconds, seed, label=label, **transfer)
 
-    def with_diffwave(seconds: Any, seed: Any) -> list[Any]:
+    def with_diffwave(seconds: float, seed: Typed) -> Updates:
         return make(diffwave, "DiffWave", seconds, seed)
 
     on(make_dag.click, with_dag, [label, guide, seconds, seed], [sounds, plot, send], api_name="dag")

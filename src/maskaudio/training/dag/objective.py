@@ -12,6 +12,8 @@ from maskaudio.training.waveform_base import Batch, DenoisingObjective, Denoisin
 
 @dataclass(frozen=True)
 class ScoreOptions(DenoisingOptions):
+    """The options of a "score" stage."""
+
     label_dropout: float = 0.1
 
     def __post_init__(self) -> None:
@@ -20,14 +22,19 @@ class ScoreOptions(DenoisingOptions):
 
 
 class ScoreObjective(DenoisingObjective):
+    """Denoising score matching, with label dropout for classifier-free guidance (DAG paper, section 2)."""
+
     network_class = DAGNetwork
     options_class = ScoreOptions
+    options: ScoreOptions
 
     def losses(self, batch: Batch, step: int) -> Losses:
-        config, sigma = self.pipeline.network.config, self.pipeline.scheduler.sigma_at(batch.times)
+        config = self.pipeline.network.config
+        sigma = self.pipeline.scheduler.sigma_at(batch.times)
         kept = torch.rand(len(sigma)) >= self.options.label_dropout
         names = [label if keep and label else None for label, keep in zip(batch.labels, kept, strict=True)]
         labels = torch.tensor([config.label_index(name) for name in names], device=sigma.device)
         noise = torch.randn_like(batch.samples)
-        estimate = self.networks["network"](batch.samples + sigma[:, None] * noise, sigma, labels)
+        noisy = batch.samples + sigma[:, None] * noise
+        estimate = self.networks["network"](noisy, sigma, labels)
         yield "network", weighted_loss(estimate - noise, sigma, self.options, config.sampling_rate)

@@ -8,17 +8,18 @@ from maskaudio.training.waveform_base import Batch, DenoisingObjective, Denoisin
 
 
 class DDPMObjective(DenoisingObjective):
+    """DDPM's simple loss: predict the noise at a uniform timestep (continuation paper, section 3.1)."""
+
     network_class = DiffWaveNetwork
     options_class = DenoisingOptions
 
     def losses(self, batch: Batch, step: int) -> Losses:
-        shares = self.pipeline.scheduler.alphas_cumprod.to(batch.times.device)
-        steps = (batch.times * len(shares)).long().clamp_max(len(shares) - 1)
-        scale, level, noise = (
-            shares[steps].sqrt(),
-            (1 - shares[steps]).sqrt(),
-            torch.randn_like(batch.samples),
-        )
-        noisy = scale[:, None] * batch.samples + level[:, None] * noise
-        error = self.networks["network"](noisy, steps, level) - noise
-        yield "network", weighted_loss(error, level / scale, self.options, self.pipeline.sampling_rate)
+        alpha_bars = self.pipeline.scheduler.alphas_cumprod.to(batch.times.device)
+        timesteps = (batch.times * len(alpha_bars)).long().clamp_max(len(alpha_bars) - 1)
+        signal_level = alpha_bars[timesteps].sqrt()
+        noise_level = (1 - alpha_bars[timesteps]).sqrt()
+        noise = torch.randn_like(batch.samples)
+        noisy = signal_level[:, None] * batch.samples + noise_level[:, None] * noise
+        estimate = self.networks["network"](noisy, timesteps, noise_level)
+        sigma = noise_level / signal_level
+        yield "network", weighted_loss(estimate - noise, sigma, self.options, self.pipeline.sampling_rate)

@@ -1,9 +1,10 @@
 """Training DiffWave, which has no labels."""
 
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 import torch
 
+from maskaudio.data.clips import ClipSource
 from maskaudio.pipelines import AudioOutput, DiffWavePipeline
 from maskaudio.training.diffwave.objective import DDPMObjective
 from maskaudio.training.waveform_base import WaveformSystem
@@ -13,5 +14,6 @@ class DiffWaveSystem(WaveformSystem):
     pipeline_class = DiffWavePipeline
     objectives: ClassVar = {"ddpm": DDPMObjective}
 
-    def samples(self, pipeline: Any, data: Any) -> AudioOutput:
-        return pipeline(num_waveforms_per_prompt=2, generator=torch.Generator().manual_seed(0))
+    def samples(self, pipeline: DiffWavePipeline, data: ClipSource) -> AudioOutput:
+        generator = torch.Generator().manual_seed(0)
+        return cast(AudioOutput, pipeline(num_waveforms_per_prompt=2, generator=generator))

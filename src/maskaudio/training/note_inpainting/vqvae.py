@@ -1,14 +1,15 @@
-"""The VQ-VAE-2's squared error, which leaves IF alone wherever there is no sound to have one."""
+"""The VQ-VAE-2's objective: a phase-thresholded L2 loss (note-inpainting paper, section 3.2)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import torch
 from torch import Tensor
 
+from maskaudio.data.note_dataset import NoteSource
 from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError, check_number
 from maskaudio.models import VQVAE2
+from maskaudio.pipelines import NoteInpaintingPipeline
 from maskaudio.training.objective import Losses, Objective
 from maskaudio.training.recipe import Stage
 
@@ -23,30 +24,38 @@ class VQVAEOptions:
             check_number(name, getattr(self, name))
 
 
-def phase_masked_loss(made: Tensor, target: Tensor, loudness_weight: float = 0.0) -> Tensor:
-    """Of spectrograms [batch, 2, bands, frames]. Below the threshold, any level below it is right."""
-    (level, change), (true_level, true_change) = made.unbind(1), target.unbind(1)
+def phase_masked_loss(prediction: Tensor, target: Tensor, loudness_weight: float = 0.0) -> Tensor:
+    """The squared error of spectrograms [batch, 2, bands, frames], without IF where the target is silent.
+
+    There, any log-magnitude below the threshold is right.
+    """
+    level, frequency = prediction.unbind(1)
+    true_level, true_frequency = target.unbind(1)
     audible = true_level > -1
     level_error = torch.where(audible, level, level.clamp_min(-1)) - true_level
     emphasis = loudness_weight * ((true_level + 1) / 2).square()
-    phase_weight = audible * (1 / (1 + loudness_weight) + emphasis)
-    return ((1 + emphasis) * level_error.square() + phase_weight * (change - true_change).square()).mean() / 2
+    level_loss = (1 + emphasis) * level_error.square()
+    frequency_weight = audible * (1 / (1 + loudness_weight) + emphasis)
+    frequency_loss = frequency_weight * (frequency - true_frequency).square()
+    return (level_loss + frequency_loss).mean() / 2
 
 
 class VQVAEObjective(Objective):
+    """Trains the VQ-VAE-2 on reconstruction and commitment. Its codebooks follow by moving average."""
+
     component = "vqvae"
     network_class = VQVAE2
     options_class = VQVAEOptions
 
     @classmethod
-    def check(cls, pipeline: Any, stage: Stage, where: str) -> None:
+    def check(cls, pipeline: NoteInpaintingPipeline, stage: Stage, where: str) -> None:
         super().check(pipeline, stage, where)
         config = pipeline.vqvae.config
         column = 2 * config.num_frames // config.bottom_grid[1]
         if stage.frames is not None and stage.frames not in range(column, config.num_frames + 1, column):
             raise InputError(f"{where}: frames must be a multiple of {column}, up to {config.num_frames}")
 
-    def batch(self, clips: Any, stage: Stage, indices: BatchIndices) -> Tensor:
+    def batch(self, clips: NoteSource, stage: Stage, indices: BatchIndices) -> Tensor:
         spectrograms = clips.at(indices.positions, indices.seed)[0].to(self.pipeline.device)
         if stage.frames:  # an end of the note, so that one of the crop's edges is a true one
             first, second = spectrograms.tensor_split(2)
@@ -54,7 +63,7 @@ class VQVAEObjective(Objective):
         return spectrograms
 
     def losses(self, batch: Tensor, step: int) -> Losses:
-        made, commitment = self.networks["vqvae"](batch)
-        error = phase_masked_loss(made, batch, self.options.loudness_weight)
+        reconstruction, commitment = self.networks["vqvae"](batch)
+        error = phase_masked_loss(reconstruction, batch, self.options.loudness_weight)
         yield "reconstruction", error.detach()
         yield "vqvae", error + self.options.commitment_weight * commitment

@@ -2,7 +2,6 @@
 
 import dataclasses
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import torch
@@ -11,10 +10,12 @@ from torch.nn import functional as F
 from torch.nn.utils.parametrizations import weight_norm
 
 from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes
+from maskaudio.data.clips import ClipSource
 from maskaudio.errors import InputError, check_count, check_number
 from maskaudio.models import WaveDiscriminator, WaveDiscriminatorConfig
 from maskaudio.models.specmaskgit.vocoders.base import NeuralVocoder
 from maskaudio.models.specmaskgit.vocoders.discriminators import DiscriminatorOutput
+from maskaudio.pipelines import SpecMaskGITPipeline
 from maskaudio.training.objective import Losses, frozen
 from maskaudio.training.specmaskgit.base import Batch, MelObjective
 
@@ -35,11 +36,8 @@ class VocoderOptions:
     def __post_init__(self) -> None:
         for name in ("scales", "adversarial_start", "mel_weight", "feature_weight"):
             check_number(name, getattr(self, name))
-        for value in [
-            self.discriminator_channels,
-            *self.periods,
-            *(n for row in self.resolutions for n in row),
-        ]:
+        resolution_sizes = [size for resolution in self.resolutions for size in resolution]
+        for value in [self.discriminator_channels, *self.periods, *resolution_sizes]:
             check_count("each size of the discriminator", value, 1, 4096)
         if any(len(row) != 3 or row[2] > row[0] for row in self.resolutions):
             raise InputError("each resolution must be an FFT size, a hop and a window no longer than the FFT")
@@ -48,16 +46,25 @@ class VocoderOptions:
 
 
 def generator_loss(fake: DiscriminatorOutput) -> Tensor:
-    shortfall = 1 - fake.score
-    return (shortfall if fake.direction is None else F.softplus(shortfall)).square().mean()
+    """The least-squares GAN's generator loss. With slicing, a softplus comes before the square."""
+    if fake.direction is None:
+        return (1 - fake.score).square().mean()
+    return _soft_square(1 - fake.score)
+
+
+def _soft_square(values: Tensor) -> Tensor:
+    return F.softplus(values).square().mean()
 
 
 def discriminator_loss(real: DiscriminatorOutput, fake: DiscriminatorOutput) -> Tensor:
-    """Least squares. With slicing, the features keep that aim, and the direction only separates the two."""
+    """The least-squares GAN's discriminator loss.
+
+    With slicing, the features keep that aim, and the direction only separates real from generated.
+    """
     if real.direction is None or fake.direction is None:
         return (1 - real.score).square().mean() + fake.score.square().mean()
-    terms = [F.softplus(x).square().mean() for x in (1 - real.score, fake.score, 1 - real.direction)]
-    return torch.stack(terms).sum() - F.softplus(1 - fake.direction).square().mean()
+    feature_loss = _soft_square(1 - real.score) + _soft_square(fake.score)
+    return feature_loss + _soft_square(1 - real.direction) - _soft_square(1 - fake.direction)
 
 
 def _log_mel(samples: Tensor, mel: MelSettings) -> Tensor:
@@ -65,25 +72,26 @@ def _log_mel(samples: Tensor, mel: MelSettings) -> Tensor:
 
 
 class VocoderObjective(MelObjective):
+    """A GAN vocoder's mel L1, feature matching and adversarial losses, on clips [batch, samples]."""
+
     component = "vocoder"
     network_class = NeuralVocoder
     options_class = VocoderOptions
 
-    def __init__(self, pipeline: Any, clips: Any, options: VocoderOptions) -> None:
+    def __init__(self, pipeline: SpecMaskGITPipeline, clips: ClipSource, options: VocoderOptions) -> None:
         super().__init__(pipeline, clips, options)
         for layer in list(pipeline.vocoder.modules()):  # it is folded into the weights when they are saved
             if isinstance(layer, nn.Conv1d | nn.ConvTranspose1d):
                 weight_norm(layer)
         shape = {name: getattr(options, name) for name in ("periods", "scales", "resolutions", "slicing")}
         config = WaveDiscriminatorConfig(channels=options.discriminator_channels, **shape)
-        self.networks["discriminator"] = self.discriminator = WaveDiscriminator(config)
+        self.discriminator = WaveDiscriminator(config)
+        self.networks["discriminator"] = self.discriminator
 
     def _resynthesize(self, batch: Batch) -> tuple[Tensor, Tensor, Tensor]:
         """Real and generated samples, and the distance of their mels, which run up to half the rate."""
-        real, mel = (
-            torch.from_numpy(np.stack(batch.samples)).to(batch.mel.device),
-            self.pipeline.vocoder.config.mel,
-        )
+        mel = self.pipeline.vocoder.config.mel
+        real = torch.from_numpy(np.stack(batch.samples)).to(batch.mel.device)
         fake = self.networks["vocoder"](_log_mel(real, mel))
         wide = dataclasses.replace(mel, fmax=mel.sampling_rate / 2)
         return real, fake, F.l1_loss(_log_mel(fake, wide), _log_mel(real, wide))
@@ -100,10 +108,12 @@ class VocoderObjective(MelObjective):
             return
         self.discriminator.normalize_directions()
         with torch.no_grad():
-            targets = self.discriminator(real)
-        for target, verdict in zip(targets, frozen(self.discriminator, fake), strict=True):
-            matching = sum(map(F.l1_loss, verdict.features, target.features))
-            loss = loss + generator_loss(verdict) + self.options.feature_weight * matching
+            real_outputs = self.discriminator(real)
+        fake_outputs = frozen(self.discriminator, fake)
+        for real_output, fake_output in zip(real_outputs, fake_outputs, strict=True):
+            feature_matching = sum(map(F.l1_loss, fake_output.features, real_output.features))
+            loss = loss + generator_loss(fake_output) + self.options.feature_weight * feature_matching
         yield "vocoder", loss
-        verdicts = self.networks["discriminator"](torch.cat([real, fake.detach()]))
-        yield "discriminator", torch.stack([discriminator_loss(*both.halves()) for both in verdicts]).sum()
+
+        outputs = self.networks["discriminator"](torch.cat([real, fake.detach()]))
+        yield "discriminator", torch.stack([discriminator_loss(*output.halves()) for output in outputs]).sum()

@@ -1,13 +1,14 @@
-"""SpecVQGAN's reconstruction, quantiser and hinge losses, without LPAPS, as in the paper."""
+"""SpecVQGAN's objective, without the perceptual loss LPAPS (SpecMaskGIT paper, section 4)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from maskaudio.data.clips import ClipSource
 from maskaudio.models import PatchDiscriminator, PatchDiscriminatorConfig, SpecVQGAN
+from maskaudio.pipelines import SpecMaskGITPipeline
 from maskaudio.training.objective import Losses, frozen
 from maskaudio.training.specmaskgit.base import Batch, MelObjective
 
@@ -21,11 +22,13 @@ class VQGANOptions:
 
 
 class VQGANObjective(MelObjective):
+    """L1 reconstruction of mels [batch, mels, frames], the quantizer's loss, and a PatchGAN's hinge loss."""
+
     component = "tokenizer"
     network_class = SpecVQGAN
     options_class = VQGANOptions
 
-    def __init__(self, pipeline: Any, clips: Any, options: VQGANOptions) -> None:
+    def __init__(self, pipeline: SpecMaskGITPipeline, clips: ClipSource, options: VQGANOptions) -> None:
         super().__init__(pipeline, clips, options)
         channels = [options.discriminator_channels * 2**level for level in range(4)]
         self.discriminator = PatchDiscriminator(PatchDiscriminatorConfig(channels=channels))
@@ -51,7 +54,9 @@ class VQGANObjective(MelObjective):
         if step < self.options.adversarial_start:
             yield "tokenizer", loss
             return
-        verdict = frozen(self.discriminator, reconstruction)
-        yield "tokenizer", loss - self.options.adversarial_weight * verdict.mean()
-        real, fake = (self.networks["discriminator"](mel) for mel in (batch.mel, reconstruction.detach()))
-        yield "discriminator", (F.relu(1 - real).mean() + F.relu(1 + fake).mean()) / 2
+        generator_loss = -frozen(self.discriminator, reconstruction).mean()
+        yield "tokenizer", loss + self.options.adversarial_weight * generator_loss
+
+        real_score = self.networks["discriminator"](batch.mel)
+        fake_score = self.networks["discriminator"](reconstruction.detach())
+        yield "discriminator", (F.relu(1 - real_score).mean() + F.relu(1 + fake_score).mean()) / 2

@@ -1,13 +1,14 @@
-"""The paper's conditioner: the text and audio branches of transformers' CLAP."""
+"""The CLAP conditioner (SpecMaskGIT paper, section 3.3), on transformers' `ClapModel`."""
 
 import copy
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import torch
 from diffusers.utils.accelerate_utils import apply_forward_hook
 from torch import Tensor
-from transformers import AutoTokenizer, ClapConfig, ClapFeatureExtractor, ClapModel
+from transformers import AutoTokenizer, ClapConfig, ClapFeatureExtractor, ClapModel, PreTrainedTokenizerBase
 
 from maskaudio.audio.dsp.resample import resample
 from maskaudio.errors import InputError
@@ -16,13 +17,16 @@ from maskaudio.models.specmaskgit.conditioners.base import Conditioner
 from maskaudio.utils.files import PathLike
 
 _TOKENIZER_FOLDER = "text_tokenizer"
+_HUB_OPTIONS = ("cache_dir", "revision", "token", "local_files_only")
 
 
 class MissingModelError(InputError, OSError):
-    """transformers raises an OSError for this, and callers may expect either."""
+    """A CLAP checkpoint that cannot be loaded. It is also an OSError, as transformers would raise."""
 
 
 class ClapConditionerConfig(NetworkConfig):
+    """A `ClapConfig`, with the settings of CLAP's preprocessing."""
+
     model_type = "maskaudio_clap_conditioner"
     sub_configs: ClassVar[dict[str, Any]] = {"clap_config": ClapConfig}
 
@@ -38,15 +42,20 @@ class ClapConditionerConfig(NetworkConfig):
 
 @register
 class ClapConditioner(Conditioner):
-    """Saves CLAP's weights, text tokenizer and feature settings in one folder."""
+    """CLAP's text and audio encoders, which map both to unit vectors [batch, embedding_dim] of one space.
+
+    It saves CLAP's weights, text tokenizer and feature settings in one folder.
+    """
 
     config_class = ClapConditionerConfig
 
-    def __init__(self, config: ClapConditionerConfig, clap: Any = None) -> None:
+    def __init__(self, config: ClapConditionerConfig, clap: ClapModel | None = None) -> None:
         super().__init__(config)
-        self.clap = ClapModel(config.clap_config) if clap is None else clap
-        self.text_tokenizer: Any = None
-        if clap is not None:
+        self.text_tokenizer: PreTrainedTokenizerBase | None = None
+        if clap is None:
+            self.clap = ClapModel(config.clap_config)
+        else:
+            self.clap = clap
             for tensor in [*clap.parameters(), *clap.buffers()]:
                 tensor._is_hf_initialized = True  # or post_init would draw them afresh
         self.post_init()
@@ -58,9 +67,8 @@ class ClapConditioner(Conditioner):
             clap = ClapModel.from_pretrained(name_or_path, **kwargs)
             features = ClapFeatureExtractor.from_pretrained(name_or_path, **kwargs).to_dict()
         except OSError as error:
-            raise MissingModelError(
-                f"cannot load CLAP from {name_or_path}: {str(error).splitlines()[0]}"
-            ) from error
+            cause = str(error).splitlines()[0]
+            raise MissingModelError(f"cannot load CLAP from {name_or_path}: {cause}") from error
         # A copy, since nesting a config resets its attention setting, and CLAP would then ignore padding.
         config = ClapConditionerConfig(
             clap_config=copy.deepcopy(clap.config), feature_settings=features, has_text_tokenizer=True
@@ -71,12 +79,9 @@ class ClapConditioner(Conditioner):
 
     @classmethod
     def from_pretrained(cls, name_or_path: PathLike, *args: Any, **kwargs: Any) -> Any:
+        """Load a saved conditioner with its text tokenizer. Arguments and result are transformers'."""
         subfolder = "/".join(filter(None, [kwargs.get("subfolder"), _TOKENIZER_FOLDER]))
-        hub = {
-            key: kwargs[key]
-            for key in ("cache_dir", "revision", "token", "local_files_only")
-            if key in kwargs
-        }
+        hub = {key: kwargs[key] for key in _HUB_OPTIONS if key in kwargs}
         loaded = super().from_pretrained(name_or_path, *args, **kwargs)
         model = loaded[0] if isinstance(loaded, tuple) else loaded
         if model.config.has_text_tokenizer:
@@ -105,7 +110,8 @@ class ClapConditioner(Conditioner):
         inputs = self.text_tokenizer(
             list(prompts), padding=True, truncation=True, max_length=limit, return_tensors="pt"
         ).to(self.device)
-        return self.clap.get_text_features(inputs.input_ids, inputs.attention_mask).pooler_output.float()
+        output = self.clap.get_text_features(inputs.input_ids, inputs.attention_mask)
+        return output.pooler_output.float()
 
     @apply_forward_hook
     def embed_audio(self, clips: Sequence[np.ndarray], sampling_rate: int) -> Tensor:
@@ -122,4 +128,5 @@ class ClapConditioner(Conditioner):
             return_tensors="pt",
         ).to(self.device)
         features = inputs.input_features.to(self.dtype)
-        return self.clap.get_audio_features(features, inputs.is_longer & False).pooler_output.float()
+        is_longer = torch.zeros_like(inputs.is_longer)  # with fusion, the extractor marks one clip at random
+        return self.clap.get_audio_features(features, is_longer).pooler_output.float()

@@ -1,4 +1,4 @@
-"""SpecVQGAN, the paper's tokenizer. Module names follow the published checkpoints' keys."""
+"""The SpecVQGAN tokenizer (SpecMaskGIT paper, section 3.1). Module names follow the published checkpoints."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ from maskaudio.models.specmaskgit.tokenizers.vqgan_layers import Decoder, Encode
 
 @strict
 class SpecVQGANConfig(MelConfig):
-    """The defaults are the paper's model."""
+    """The shape of a `SpecVQGAN`, and its quantizer's loss weights. The defaults are the paper's model."""
 
     model_type = "maskaudio_specvqgan"
 
@@ -31,22 +31,33 @@ class SpecVQGANConfig(MelConfig):
 
 
 class Quantizer(nn.Module):
+    """A nearest-neighbor vector quantizer whose codebook learns by gradient."""
+
     def __init__(self, size: int, width: int) -> None:
         super().__init__()
         self.embedding = nn.Embedding(size, width)
 
     def nearest(self, latents: Tensor) -> Tensor:
-        """[batch, width, rows, columns] to codes [batch, rows, columns]."""
+        """Map latents [batch, width, rows, columns] to codes [batch, rows, columns]."""
         with torch.autocast(latents.device.type, enabled=False):
-            table = self.embedding.weight.float()
-            return (table.square().sum(1) - 2 * latents.float().movedim(1, -1) @ table.T).argmin(-1)
+            codebook = self.embedding.weight.float()
+            vectors = latents.float().movedim(1, -1)
+            # The squared distance to each code, less the vector's own norm, which is the same for all.
+            distances = codebook.square().sum(1) - 2 * vectors @ codebook.T
+            return distances.argmin(-1)
 
     def forward(self, codes: Tensor) -> Tensor:
+        """Map codes [batch, rows, columns] to their vectors [batch, width, rows, columns]."""
         return self.embedding(codes).movedim(-1, 1)
 
 
 @register
 class SpecVQGAN(SpectrogramTokenizer):
+    """A VQGAN between normalized mels [batch, mels, frames] and codes [batch, rows, columns].
+
+    At the paper's size, each code stands for a patch of 16 mels by 16 frames.
+    """
+
     config_class = SpecVQGANConfig
 
     def __init__(self, config: SpecVQGANConfig) -> None:
@@ -78,17 +89,20 @@ class SpecVQGAN(SpectrogramTokenizer):
     def _latents(self, mel: Tensor) -> Tensor:
         return self.quant_conv(self.encoder(mel[:, None].to(self.dtype)))
 
-    def _render(self, vectors: Tensor) -> Tensor:
-        vectors = vectors.contiguous(memory_format=torch.channels_last)
-        return (self.optimized_module() or self.decoder)(self.post_quant_conv(vectors))[:, 0].float()
+    def _decode_latents(self, vectors: Tensor) -> Tensor:
+        latents = self.post_quant_conv(vectors.contiguous(memory_format=torch.channels_last))
+        decoder = self.optimized_module() or self.decoder
+        return decoder(latents)[:, 0].float()
 
     def forward(self, mel: Tensor) -> tuple[Tensor, Tensor]:
-        """Return the reconstruction, with straight-through gradients, and the quantiser's loss."""
+        """Return the reconstruction, with straight-through gradients, and the quantizer's loss."""
         latents = self._latents(mel).to(self.dtype)
         vectors = self.quantize(self.quantize.nearest(latents))
-        loss = self.config.commitment_weight * F.mse_loss(latents, vectors.detach())
-        loss = loss + self.config.codebook_weight * F.mse_loss(vectors, latents.detach())
-        return self._render(latents + (vectors - latents).detach()), loss
+        commitment_loss = F.mse_loss(latents, vectors.detach())
+        codebook_loss = F.mse_loss(vectors, latents.detach())
+        loss = self.config.commitment_weight * commitment_loss + self.config.codebook_weight * codebook_loss
+        straight_through = latents + (vectors - latents).detach()
+        return self._decode_latents(straight_through), loss
 
     @apply_forward_hook
     def encode(self, mel: Tensor, known: Tensor | None = None) -> Tensor:
@@ -103,5 +117,7 @@ class SpecVQGAN(SpectrogramTokenizer):
         context: Tensor | None = None,
         known: Tensor | None = None,
     ) -> Tensor:
-        mel = self._render(self.quantize(codes)).clamp(-1, 1)
-        return mel if context is None or known is None else torch.where(known, context, mel)
+        mel = self._decode_latents(self.quantize(codes)).clamp(-1, 1)
+        if context is None or known is None:
+            return mel
+        return torch.where(known, context, mel)

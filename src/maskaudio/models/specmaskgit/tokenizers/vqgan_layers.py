@@ -7,6 +7,8 @@ from torch.nn import functional as F
 
 
 class ResBlock(nn.Module):
+    """A residual block: group norm, SiLU and a 3 x 3 convolution, twice."""
+
     def __init__(self, inputs: int, outputs: int, groups: int) -> None:
         super().__init__()
         self.norm1 = nn.GroupNorm(groups, inputs, eps=1e-6)
@@ -17,25 +19,33 @@ class ResBlock(nn.Module):
 
     def forward(self, hidden: Tensor) -> Tensor:
         change = self.conv1(F.silu(self.norm1(hidden), inplace=True))
-        return self.conv2(F.silu(self.norm2(change), inplace=True)).add_(self.nin_shortcut(hidden))
+        change = self.conv2(F.silu(self.norm2(change), inplace=True))
+        return change.add_(self.nin_shortcut(hidden))
 
 
 class Attention(nn.Module):
-    """One head over all positions."""
+    """Residual single-head self-attention over all positions."""
 
     def __init__(self, width: int, groups: int) -> None:
         super().__init__()
         self.norm = nn.GroupNorm(groups, width, eps=1e-6)
-        self.q, self.k, self.v, self.proj_out = (nn.Conv2d(width, width, 1) for _ in range(4))
+        self.q = nn.Conv2d(width, width, 1)
+        self.k = nn.Conv2d(width, width, 1)
+        self.v = nn.Conv2d(width, width, 1)
+        self.proj_out = nn.Conv2d(width, width, 1)
 
     def forward(self, hidden: Tensor) -> Tensor:
         normed = self.norm(hidden)
-        query, key, value = (layer(normed).flatten(2).mT[:, None] for layer in (self.q, self.k, self.v))
+        query = self.q(normed).flatten(2).mT[:, None]  # [batch, 1, positions, width]
+        key = self.k(normed).flatten(2).mT[:, None]
+        value = self.v(normed).flatten(2).mT[:, None]
         attended = F.scaled_dot_product_attention(query, key, value)
         return hidden + self.proj_out(attended.mT.reshape(hidden.shape))
 
 
 class Downsample(nn.Module):
+    """Halves both axes with a strided convolution."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
         self.conv = nn.Conv2d(width, width, 3, stride=2)
@@ -45,6 +55,8 @@ class Downsample(nn.Module):
 
 
 class Upsample(nn.Module):
+    """Doubles both axes by repetition, and then convolves."""
+
     def __init__(self, width: int) -> None:
         super().__init__()
         self.conv = nn.Conv2d(width, width, 3, padding=1)
@@ -58,7 +70,10 @@ class Level(nn.Module):
 
     def __init__(self, inputs: int, width: int, blocks: int, groups: int, attention: bool) -> None:
         super().__init__()
-        self.block = nn.ModuleList(ResBlock(width if i else inputs, width, groups) for i in range(blocks))
+        self.block = nn.ModuleList()
+        for _ in range(blocks):
+            self.block.append(ResBlock(inputs, width, groups))
+            inputs = width
         self.attn = nn.ModuleList(
             Attention(width, groups) if attention else nn.Identity() for _ in range(blocks)
         )
@@ -72,11 +87,14 @@ class Level(nn.Module):
 
 
 def _middle(width: int, groups: int) -> nn.Sequential:
-    first, second = ResBlock(width, width, groups), ResBlock(width, width, groups)
+    first = ResBlock(width, width, groups)
+    second = ResBlock(width, width, groups)
     return nn.Sequential(OrderedDict(block_1=first, attn_1=Attention(width, groups), block_2=second))
 
 
 class Encoder(nn.Module):
+    """[batch, 1, mels, frames] to [batch, latents, rows, columns]. Each level but the last halves both."""
+
     def __init__(self, widths: list[int], blocks: int, latents: int, groups: int) -> None:
         super().__init__()
         self.conv_in = nn.Conv2d(1, widths[0], 3, padding=1)
@@ -92,10 +110,14 @@ class Encoder(nn.Module):
         self.conv_out = nn.Conv2d(widths[-1], latents, 3, padding=1)
 
     def forward(self, mel: Tensor) -> Tensor:
-        return self.conv_out(F.silu(self.norm_out(self.mid(self.down(self.conv_in(mel))))))
+        hidden = self.down(self.conv_in(mel))
+        hidden = self.mid(hidden)
+        return self.conv_out(F.silu(self.norm_out(hidden)))
 
 
 class Decoder(nn.Module):
+    """[batch, latents, rows, columns] to [batch, 1, mels, frames]. The last level of `up` runs first."""
+
     def __init__(self, widths: list[int], blocks: int, latents: int, groups: int) -> None:
         super().__init__()
         self.conv_in = nn.Conv2d(latents, widths[-1], 3, padding=1)
@@ -103,8 +125,9 @@ class Decoder(nn.Module):
         self.up = nn.ModuleList()
         for index, width in enumerate(widths):
             coarsest = index == len(widths) - 1
-            level = Level(width if coarsest else widths[index + 1], width, blocks + 1, groups, coarsest)
-            if index:
+            inputs = width if coarsest else widths[index + 1]
+            level = Level(inputs, width, blocks + 1, groups, attention=coarsest)
+            if index > 0:
                 level.upsample = Upsample(width)
             self.up.append(level)
         self.norm_out = nn.GroupNorm(groups, widths[0], eps=1e-6)

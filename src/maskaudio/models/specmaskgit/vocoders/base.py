@@ -15,7 +15,10 @@ TRAINING_FLOOR = math.log(1e-5)  # of the mels that neural vocoders learn from
 
 
 class Vocoder(Network):
-    """Its config is a `MelConfig`, which must match the tokenizer's."""
+    """The base class of vocoders, the last stage of SpecMaskGIT (SpecMaskGIT paper, section 3.1).
+
+    Its config is a `MelConfig`, which must match the tokenizer's.
+    """
 
     config: Any
     main_input_name = "log_mel"
@@ -45,6 +48,8 @@ class UpsamplingConfig(MelConfig):
 
 
 class NeuralVocoder(Vocoder):
+    """The base class of GAN vocoders, whose transposed convolutions upsample frames to samples."""
+
     def __init__(self, config: UpsamplingConfig) -> None:
         super().__init__(config)
         if math.prod(config.upsample_rates) != config.hop_length:

@@ -19,7 +19,10 @@ _KAISER_BETA = 4.6638  # for a transition band of 0.3 of the rate, with that man
 
 @strict
 class BigVGANConfig(UpsamplingConfig):
-    """The defaults are the 112M generator of version 1. Version 2 has no final tanh and no final bias."""
+    """The shape of a `BigVGANVocoder`.
+
+    The defaults are the 112M generator of version 1. Version 2 has no final tanh and no final bias.
+    """
 
     model_type = "maskaudio_bigvgan"
 
@@ -34,12 +37,16 @@ class BigVGANConfig(UpsamplingConfig):
 
 @cache
 def _half_band_filter() -> Tensor:
+    """A Kaiser-windowed sinc low-pass [taps] that cuts off at a quarter of the rate."""
     with torch.inference_mode(False):
-        taps = torch.kaiser_window(_TAPS, False, _KAISER_BETA) * torch.sinc((torch.arange(_TAPS) - 5.5) / 2)
+        time = torch.arange(_TAPS) - (_TAPS - 1) / 2
+        taps = torch.kaiser_window(_TAPS, periodic=False, beta=_KAISER_BETA) * torch.sinc(time / 2)
         return taps / taps.sum()
 
 
 class Snake(nn.Module):
+    """The Snake activation, x + sin(alpha x)^2 / beta, over [batch, channels, time]."""
+
     def __init__(self, width: int, config: BigVGANConfig) -> None:
         super().__init__()
         self.logscale = config.snake_logscale
@@ -47,9 +54,11 @@ class Snake(nn.Module):
         self.beta = nn.Parameter(torch.empty(width)) if config.activation == "snakebeta" else None
 
     def forward(self, hidden: Tensor) -> Tensor:
-        alpha, beta = self.alpha[:, None], (self.alpha if self.beta is None else self.beta)[:, None]
+        alpha = self.alpha[:, None]
+        beta = self.alpha[:, None] if self.beta is None else self.beta[:, None]
         if self.logscale:
-            alpha, beta = alpha.exp(), beta.exp()
+            alpha = alpha.exp()
+            beta = beta.exp()
         return hidden + torch.sin(hidden * alpha).square() / (beta + 1e-9)
 
 
@@ -63,18 +72,24 @@ class AntiAliased(nn.Module):
     def forward(self, hidden: Tensor) -> Tensor:
         width = hidden.shape[1]
         taps = _half_band_filter().to(hidden).expand(width, 1, -1)
-        doubled = F.conv_transpose1d(F.pad(hidden, (5, 5), "replicate"), 2 * taps, None, 2, 15, groups=width)
-        return F.conv1d(F.pad(self.act(doubled), (5, 6), "replicate"), taps, stride=2, groups=width)
+        hidden = F.pad(hidden, (5, 5), "replicate")
+        hidden = F.conv_transpose1d(hidden, 2 * taps, stride=2, padding=15, groups=width)
+        hidden = self.act(hidden)
+        hidden = F.pad(hidden, (5, 6), "replicate")
+        return F.conv1d(hidden, taps, stride=2, groups=width)
 
 
 class AmpBlock(nn.Module):
+    """An anti-aliased multi-periodicity (AMP) block: a residual pair of convolutions for each dilation."""
+
     def __init__(self, width: int, kernel: int, config: BigVGANConfig) -> None:
         super().__init__()
         dilations = config.resblock_dilations
         self.convs1 = nn.ModuleList(
-            nn.Conv1d(width, width, kernel, 1, d * (kernel // 2), d) for d in dilations
+            nn.Conv1d(width, width, kernel, padding=dilation * (kernel // 2), dilation=dilation)
+            for dilation in dilations
         )
-        self.convs2 = nn.ModuleList(nn.Conv1d(width, width, kernel, 1, kernel // 2) for _ in dilations)
+        self.convs2 = nn.ModuleList(nn.Conv1d(width, width, kernel, padding=kernel // 2) for _ in dilations)
         self.activations = nn.ModuleList(AntiAliased(width, config) for _ in range(2 * len(dilations)))
 
     def forward(self, hidden: Tensor) -> Tensor:
@@ -86,6 +101,8 @@ class AmpBlock(nn.Module):
 
 @register
 class BigVGANVocoder(NeuralVocoder):
+    """BigVGAN's generator, from log-mels [batch, mels, frames] to [batch, frames * hop_length]."""
+
     config_class = BigVGANConfig
 
     def __init__(self, config: BigVGANConfig) -> None:
@@ -93,11 +110,13 @@ class BigVGANVocoder(NeuralVocoder):
         check_choice("activation", config.activation, ("snake", "snakebeta"))
         width = config.upsample_initial_channel
         self.conv_pre = nn.Conv1d(config.num_mels, width, 7, padding=3)
-        self.ups, self.resblocks = nn.ModuleList(), nn.ModuleList()
+        self.ups = nn.ModuleList()
+        self.resblocks = nn.ModuleList()
         for rate, kernel in zip(config.upsample_rates, config.upsample_kernel_sizes, strict=True):
-            self.ups.append(
-                nn.Sequential(nn.ConvTranspose1d(width, width // 2, kernel, rate, (kernel - rate) // 2))
+            upsample = nn.ConvTranspose1d(
+                width, width // 2, kernel, stride=rate, padding=(kernel - rate) // 2
             )
+            self.ups.append(nn.Sequential(upsample))
             width //= 2
             self.resblocks.extend(AmpBlock(width, size, config) for size in config.resblock_kernel_sizes)
         self.activation_post = AntiAliased(width, config)
@@ -117,14 +136,13 @@ class BigVGANVocoder(NeuralVocoder):
         generators: Sequence[torch.Generator] | None = None,
         known: Tensor | None = None,
     ) -> Tensor:
-        hidden, count = (
-            self.conv_pre(log_mel.clamp_min(TRAINING_FLOOR).to(self.dtype)),
-            len(self.config.resblock_kernel_sizes),
-        )
+        blocks_per_stage = len(self.config.resblock_kernel_sizes)
+        hidden = self.conv_pre(log_mel.clamp_min(TRAINING_FLOOR).to(self.dtype))
         for index, upsample in enumerate(self.ups):
             hidden = upsample(hidden)
-            hidden = (
-                sum(block(hidden) for block in self.resblocks[index * count : (index + 1) * count]) / count
-            )
+            blocks = self.resblocks[index * blocks_per_stage : (index + 1) * blocks_per_stage]
+            hidden = sum(block(hidden) for block in blocks) / blocks_per_stage
         samples = self.conv_post(self.activation_post(hidden))[:, 0].float()
-        return samples.tanh() if self.config.use_tanh_at_final else samples.clamp(-1, 1)
+        if self.config.use_tanh_at_final:
+            return samples.tanh()
+        return samples.clamp(-1, 1)

@@ -13,13 +13,15 @@ from maskaudio.models.specmaskgit.vocoders.base import TRAINING_FLOOR, NeuralVoc
 
 @strict
 class HifiGanConfig(UpsamplingConfig):
-    """The defaults are HiFi-GAN V1."""
+    """The shape of a `HifiGanVocoder`. The defaults are HiFi-GAN V1."""
 
     model_type = "maskaudio_hifigan"
 
 
 @register
 class HifiGanVocoder(NeuralVocoder):
+    """HiFi-GAN's generator, from log-mels [batch, mels, frames] to [batch, frames * hop_length]."""
+
     config_class = HifiGanConfig
 
     def __init__(self, config: HifiGanConfig) -> None:
@@ -44,5 +46,7 @@ class HifiGanVocoder(NeuralVocoder):
         generators: Sequence[torch.Generator] | None = None,
         known: Tensor | None = None,
     ) -> Tensor:
-        log_mel, fused = log_mel.clamp_min(TRAINING_FLOOR), self.optimized_module()
-        return fused(log_mel) if fused else self.generator(log_mel.mT.to(self.dtype)).float()
+        log_mel = log_mel.clamp_min(TRAINING_FLOOR)
+        if optimized := self.optimized_module():
+            return optimized(log_mel)
+        return self.generator(log_mel.mT.to(self.dtype)).float()
