@@ -8,7 +8,7 @@ from torch.nn import functional as F
 from maskaudio import InputError, models
 from maskaudio.audio.dsp.stft import STFT
 from maskaudio.models.layers.conv import TimeConv
-from maskaudio.models.layers.waveform_io import _sums, steady_tones
+from maskaudio.models.layers.waveform_io import _past_and_future_means, steady_tones
 
 
 @given(st.integers(1, 5), st.integers(1, 3), st.booleans())
@@ -36,8 +36,8 @@ def test_white_noise_has_unit_power_and_a_faint_tone_is_found_in_it():
 
 
 def test_the_past_and_the_future_leave_out_the_present():
-    past, future = _sums(torch.arange(30.0).view(1, -1, 1))
-    assert (past[0, 10], future[0, 10]) == (sum(range(2, 10)), sum(range(11, 19)))
+    past, future = _past_and_future_means(torch.arange(30.0).view(1, -1, 1))
+    assert (past[0, 10], future[0, 10]) == (sum(range(2, 10)) / 8, sum(range(11, 19)) / 8)
 
 
 def test_bad_configs_are_refused():
