@@ -133,3 +133,9 @@ def test_a_seed_is_recorded_only_if_it_repeats_the_sound(tiny):
     used = seeded(4)
     tiny("a", generator=used, duration=0.1, num_inference_steps=1)
     assert CallProvenance(tiny, "a", used).item(0, 1).seed is None
+
+
+def test_a_generated_loop_is_saved_with_its_prompt_seed_and_loop_points(tiny):
+    tiny("a dog", generator=seeded(4), duration=0.5, loop=True, num_inference_steps=1).save("a.wav")
+    assert json.loads(TinyTag.get("a.wav").comment) == {"prompt": "a dog", "seed": 4}
+    assert b"smpl" in Path("a.wav").read_bytes()

@@ -128,9 +128,9 @@ class ResampledRecording(Recording):
         return fit_length(samples[:, start - first * new :], stop - start)
 
 
-def generated_audio_format(rate: int) -> Recording:
-    """An empty recording in the format of generated audio, which is mono and saved in 16 bits."""
-    return ArrayRecording(np.zeros((1, 0), np.int16), rate)
+def generated_audio_format(rate: int, channels: int = 1) -> Recording:
+    """An empty recording in the format of generated audio, which is saved in 16 bits."""
+    return ArrayRecording(np.zeros((channels, 0), np.int16), rate)
 
 
 class TimelineSource(Recording):

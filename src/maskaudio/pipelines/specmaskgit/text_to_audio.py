@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Literal
 
-import numpy as np
 import torch
 from torch import Tensor
 
 from maskaudio.audio.editing.mix import mixed
 from maskaudio.audio.io.inputs import open_audio
-from maskaudio.audio.io.source import ArrayRecording
+from maskaudio.audio.io.source import generated_audio_format
 from maskaudio.errors import InputError, check_count
 from maskaudio.pipelines.options import (
     AudioInput,
@@ -21,6 +20,7 @@ from maskaudio.pipelines.options import (
     samples_in,
 )
 from maskaudio.pipelines.output import AudioOutput, AudioStream
+from maskaudio.pipelines.provenance import CallProvenance
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.generation.event_plan import natural_seconds
@@ -89,6 +89,7 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
             fast=fast,
         )
         channels = check_count("channels", channels, 1, 2)
+        call = CallProvenance(self, prompt, generator)
         sampler = self._sampler(options)
         rate = sampler.mel.sampling_rate
         examples: Sequence[Tensor | None] = [None]
@@ -112,11 +113,12 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
         else:
             clips = iter(window_clips(sampler, layers, layered, lengths[0], loop, channels))
 
-        like = ArrayRecording(np.zeros((channels, 0), np.int16), rate)
+        like = generated_audio_format(rate, channels)
         streams = []
-        for group, length in zip(groups, lengths, strict=True):
+        for index, (group, length) in enumerate(zip(groups, lengths, strict=True)):
             blocks = mixed(list(islice(clips, len(group))), rate)
-            streams.append(AudioStream(blocks, like, length))
+            provenance = call.item(index, len(groups))
+            streams.append(AudioStream(blocks, like, length, provenance=provenance, loop=loop))
         return self._finish(sampler, streams)
 
 
