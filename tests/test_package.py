@@ -60,6 +60,8 @@ def test_public_names():
         "NoteOutput",
         *(f"SpecMaskGIT{task}Pipeline" for task in tasks),
         "finetune",
+        "loop",
+        "repair",
         "train",
     ]
     assert [getattr(maskaudio, name).__name__ for name in maskaudio.__all__] == names

@@ -10,6 +10,7 @@ from maskaudio.errors import InputError, MaskAudioWarning
 
 if TYPE_CHECKING:
     from maskaudio.audio.delivery.settings import Delivery
+    from maskaudio.audio.restoration.tasks import loop, repair
     from maskaudio.pipelines import (
         AudioOutput,
         DAGPipeline,
@@ -46,6 +47,8 @@ __all__ = [
     "SpecMaskGITInpaintPipeline",
     "SpecMaskGITPipeline",
     "finetune",
+    "loop",
+    "repair",
     "train",
 ]
 _MODULES = {  # of the names that `maskaudio.pipelines` does not export
@@ -54,6 +57,8 @@ _MODULES = {  # of the names that `maskaudio.pipelines` does not export
     "Delivery": "audio.delivery.settings",
     "NoteOutput": "pipelines.note_base",
     "finetune": "training",
+    "loop": "audio.restoration.tasks",
+    "repair": "audio.restoration.tasks",
     "train": "training",
 }
 

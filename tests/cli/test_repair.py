@@ -1,12 +1,18 @@
+import io
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 from signals import db, noise, tone
 
+from maskaudio.audio.io import in_place
+from maskaudio.audio.io.read import open_file
 from maskaudio.cli import main
+from maskaudio.cli.parser import build_parser
 
 RATE = 16_000
 CLEAN = tone(2, RATE) + noise(2, RATE, 1e-3)
@@ -46,6 +52,48 @@ def test_a_dry_runs_labels_feed_inpaint(tmp_path, tiny, capsys):
     assert is_mended("fixed.wav")
 
 
+def test_the_method_and_the_level_switch_reach_the_pipeline(tiny, capsys):
+    tiny.save_pretrained("tiny")
+    command = "inpaint take.wav --span 1.25:1.27 --method model --model tiny --seed 0 --steps 1"
+    assert main([*command.split(), "-o", "matched.wav"]) == 0
+    assert main([*command.split(), "--no-match-levels", "-o", "raw.wav"]) == 0
+    assert "used model from 1.25 to 1.27 s" in capsys.readouterr().err
+    matched, raw = (db(soundfile.read(name)[0][20_000:20_320]) for name in ("matched.wav", "raw.wav"))
+    assert abs(matched - db(CLEAN)) < abs(raw - db(CLEAN))
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="needs Linux's list of open files")
+def test_in_place_where_an_open_file_cannot_be_replaced(monkeypatch):
+    replace = Path.replace
+
+    def as_on_windows(scratch, target):
+        if str(target) in map(os.path.realpath, Path("/proc/self/fd").iterdir()):
+            raise PermissionError(13, "Access is denied")
+        return replace(scratch, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    command = ["repair", "take.wav", "-o", "take.wav", "--force"]
+    monkeypatch.setattr(in_place, "OPEN_FILES_ARE_LOCKED", False)
+    assert main(command) == 1
+    monkeypatch.setattr(in_place, "OPEN_FILES_ARE_LOCKED", True)
+    before = soundfile.read("take.wav")[0]
+    reader = open_file(Path("take.wav"))
+    assert main(command) == 0
+    assert is_mended("take.wav") and np.array_equal(reader.read(0, len(before))[0], before)
+
+
+def test_any_name_prints_to_a_stream_with_a_code_page(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["repair", "take.wav", "-o", "犬é.wav"]) == 0
+    assert sys.stdout.buffer.getvalue().startswith(b"\\u72ac\xe9.wav")
+
+
+def test_high_ports_and_the_automatic_duration_are_understood():
+    parse = build_parser().parse_args
+    assert parse(["studio", "--port", "37813"]).port == 37_813
+    assert parse(["generate", "a knock", "--duration", "auto", "-o", "a.wav"]).duration == "auto"
+
+
 def test_a_folder_is_mirrored(tmp_path):
     (tmp_path / "in/deep").mkdir(parents=True)
     (tmp_path / "take.wav").rename("in/deep/take.wav")
@@ -76,6 +124,7 @@ def test_loop_keeps_the_tags_and_marks_the_loop(tmp_path, capsys):
         ("repair missing.wav -o a.wav", "missing.wav"),
         ("inpaint take.wav --labels missing.txt -o a.wav", "missing.txt"),
         ("inpaint take.wav --span 1:2 --method best -o a.wav", "--method"),
+        ("studio --port 65536", "not a port"),
     ],
 )
 def test_mistakes_give_one_line(capsys, command, message):

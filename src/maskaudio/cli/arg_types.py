@@ -41,6 +41,12 @@ def count(text: str) -> int:
     return int(text)
 
 
+def port(text: str) -> int:
+    if not 1 <= whole_number(text) <= 65_535:
+        raise ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
+    return int(text)
+
+
 def seconds(text: str) -> float:
     """A time: `1.5`, `1,5`, `1.5s`, `500ms`, `0:01.5` or `1:02:03`."""
     if match := re.fullmatch(rf"({_DECIMAL}) ?ms", text.strip().lower()):
@@ -50,6 +56,10 @@ def seconds(text: str) -> float:
     if not match:
         raise ArgumentTypeError(f"{text!r} is not a time such as 1.5, 1,5, 500ms or 0:01.5")
     return sum(number(part) * 60**place for place, part in enumerate(reversed(match[1].split(":"))))
+
+
+def duration(text: str) -> float | Literal["auto"]:
+    return "auto" if text.strip().lower() == "auto" else seconds(text)
 
 
 def hertz(text: str) -> float:

@@ -16,12 +16,28 @@ def studio(args: Namespace) -> None:
     launch(args.model, args.port, device=args.device, precision=args.precision)
 
 
+def repair(args: Namespace) -> None:
+    from maskaudio.cli.repair import repair  # which imports SciPy
+
+    repair(args)
+
+
+def loop(args: Namespace) -> None:
+    from maskaudio.cli.repair import loop
+
+    loop(args)
+
+
 COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "generate": generate,
+    "repair": repair,
     "inpaint": inpaint,
-    "extend-bandwidth": lambda args: edit(args, "BandwidthExtension", cutoff_hz=args.cutoff),
+    "extend-bandwidth": lambda args: edit(
+        args, "BandwidthExtension", cutoff_hz=args.cutoff, method=args.edit_method
+    ),
     "continue": lambda args: edit(args, "Continuation", duration=args.seconds),
     "vary": lambda args: edit(args, "Inpaint", strength=args.strength),
+    "loop": loop,
     "sounds": sounds,
     "note": note,
     "studio": studio,

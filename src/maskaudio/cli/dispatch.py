@@ -16,6 +16,7 @@ _FLAGS = {
         "fast",
         "loop",
         "stereo",
+        "no_match_levels",
     ),
     "DAG": ("prompt", "prompts", "audio_prompt", "guidance", "alpha", "transfer_strength"),
     "DiffWave": ("method",),

@@ -2,15 +2,20 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Iterable
+from itertools import cycle, islice
 from pathlib import Path
 
 from maskaudio.audio.io.formats import is_lossless
 from maskaudio.audio.io.read import open_file
+from maskaudio.audio.restoration.labels import read_labels
+from maskaudio.cli.arg_types import Range
 from maskaudio.cli.dispatch import choose_system
-from maskaudio.cli.messages import explain_spans
+from maskaudio.cli.messages import explain_methods, explain_spans
 from maskaudio.cli.outputs import delivery_of, list_inputs, plan_targets
 from maskaudio.cli.runner import Runner
 from maskaudio.errors import InputError, warn
+
+_WHOLE: Range = (None, None)
 
 
 def usable_inputs(paths: Iterable[Path], check: Callable[[Path], None], skip_bad: bool) -> list[Path]:
@@ -42,7 +47,10 @@ def edit(args: Namespace, task: str, **arguments: object) -> None:
         return
     system = choose_system(args)
     runner = Runner(args, f"{system}{task}Pipeline", 0)
-    arguments |= {"method": args.method} if system == "DiffWave" else {"prompt": args.prompt}
+    if system == "DiffWave":
+        arguments["method"] = args.method
+    else:
+        arguments |= {"prompt": args.prompt, "match_levels": not args.no_match_levels}
 
     def check(path: Path) -> None:
         from maskaudio.pipelines.output import check_savable
@@ -58,25 +66,42 @@ def edit(args: Namespace, task: str, **arguments: object) -> None:
         for target in targets[path]:
             seed = runner.seed + target.take
             stream = runner.stream(seed, audio=recording, **arguments)
+            if args.command == "inpaint" and not args.quiet:
+                explain_methods(getattr(stream, "methods", []))
             runner.save(stream, target, seed, recording)
     first = targets[paths[0]][0].audio
     if not is_lossless(first):
         warn(f"{first.suffix} is lossy, so every sample changed; .wav and .flac keep them")
 
 
+def _flagged_regions(spans: list[Range], bands: list[Range]) -> list[tuple[Range, Range]]:
+    """Pair the spans with the bands. A single one of either serves all of the others."""
+    if min(len(spans), len(bands)) > 1 and len(spans) != len(bands):
+        raise InputError(f"got {len(spans)} spans and {len(bands)} bands; give one band, or one for each")
+    count = max(len(spans), len(bands))
+    return list(islice(zip(cycle(spans or [_WHOLE]), cycle(bands or [_WHOLE])), count))
+
+
+def _labeled_regions(path: Path) -> list[tuple[Range, Range]]:
+    labels = read_labels(path)
+    if not labels:
+        raise InputError(f"{path} holds no spans")
+    return [((label.start, label.end), (label.low_hz, label.high_hz)) for label in labels]
+
+
 def inpaint(args: Namespace) -> None:
-    if not args.span and not args.band:
-        raise InputError("say what to redraw with --span START:END, --band LOW:HIGH or both")
-    if min(len(args.span), len(args.band)) > 1 and len(args.span) != len(args.band):
-        raise InputError(
-            f"got {len(args.span)} spans and {len(args.band)} bands; give one band, or one for each"
-        )
-    starts, ends = zip(*args.span or [(None, None)], strict=True)
-    lows, highs = zip(*args.band or [(None, None)], strict=True)
+    if args.labels is not None and args.band and not args.span:
+        raise InputError("--band goes with --span; a label takes its band from the label file")
+    regions = _flagged_regions(args.span, args.band)
+    if args.labels is not None:
+        regions += _labeled_regions(Path(args.labels))
+    if not regions:
+        raise InputError("say what to redraw with --span START:END, --band LOW:HIGH or both, or --labels")
+    starts, ends, lows, highs = zip(*((*span, *band) for span, band in regions), strict=True)
     bounds = {
         "mask_start_seconds": starts,
         "mask_end_seconds": ends,
         "mask_low_hz": lows,
         "mask_high_hz": highs,
     }
-    edit(args, "Inpaint", strength=args.strength, **bounds)
+    edit(args, "Inpaint", strength=args.strength, method=args.edit_method, **bounds)

@@ -47,6 +47,8 @@ def generate(args: Namespace) -> None:
         raise InputError("give a prompt, a file of prompts or --audio-prompt")
     if system != "SpecMaskGIT" and any(sound.loop for sound in sounds):
         raise InputError(f"a loop does not apply to {args.model}, a {system} model")
+    if system != "SpecMaskGIT" and any(sound.duration == "auto" for sound in sounds):
+        raise InputError(f"the duration auto does not apply to {args.model}, a {system} model")
     example = None if args.audio_prompt is None else open_file(Path(args.audio_prompt))
     names = [sound.name for sound in sounds]
     counts = [sound.count for sound in sounds]

@@ -1,6 +1,7 @@
 """What the commands print."""
 
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -53,6 +54,18 @@ def explain_spans(spans: Sequence[Span], quiet: bool) -> None:
         say("note", f"editing {', and '.join(map(_in_words, spans))}")
 
 
+def explain_methods(methods: Sequence[tuple[float, float, str]]) -> None:
+    """Say which method filled each region, given as its start and end in seconds."""
+    if not methods:
+        return
+    uses = [
+        f"{method} from {round(start, 5):.10g} to {round(end, 5):.10g} s" for start, end, method in methods
+    ]
+    totals = Counter(method for _, _, method in methods)
+    summary = ", ".join(f"{method} {count:,} times" for method, count in totals.items())
+    say("note", f"used {listing(uses)}" + (f" (in all, {summary})" if len(uses) > _LISTED else ""))
+
+
 def announce(
     path: Path,
     seed: int,
@@ -64,8 +77,13 @@ def announce(
     """Name a finished file, and draw its spectrogram if `plot` is given."""
     show(f"{path} (seed {seed}, {pipeline.precision} on {pipeline.device.type})")
     if plot is not None:
-        from maskaudio.audio.analysis.plot import plot_spectrograms
-        from maskaudio.audio.io.read import open_file
+        plot_result(plot, path, before, title)
 
-        result = open_file(path)
-        plot_spectrograms(plot, [("before", before), ("after", result)] if before else [(title, result)])
+
+def plot_result(plot: Path, path: Path, before: "Recording | None", title: str = "") -> None:
+    """Draw the spectrogram of the file at `path`, below that of its input if it has one."""
+    from maskaudio.audio.analysis.plot import plot_spectrograms
+    from maskaudio.audio.io.read import open_file
+
+    result = open_file(path)
+    plot_spectrograms(plot, [("before", before), ("after", result)] if before else [(title, result)])

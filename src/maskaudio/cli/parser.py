@@ -24,11 +24,10 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _common_options(parser: argparse.ArgumentParser) -> AddArgument:
-    """Add the options of every command that writes sound, and return the adder of the model's group."""
+def _output_options(parser: argparse.ArgumentParser, required: bool = True) -> AddArgument:
+    """Add the options of every command that writes sound, and return the adder of the output's group."""
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", required=True, help="a file, whose suffix sets the format, or a folder/")
-    add("--count", type=arg_types.count, default=1, help="how many takes to make of each sound")
+    add("-o", "--output", required=required, help="a file, whose suffix sets the format, or a folder/")
     add(
         "--plot",
         nargs="?",
@@ -40,6 +39,13 @@ def _common_options(parser: argparse.ArgumentParser) -> AddArgument:
     add("--skip-existing", action="store_true", help="make only the files that are missing")
     add("--quiet", action="store_true", help="show no progress")
     _delivery_options(parser.add_argument_group("delivery").add_argument)
+    return add
+
+
+def _common_options(parser: argparse.ArgumentParser) -> AddArgument:
+    """Add the options of every command that runs a model, and return the adder of the model's group."""
+    add = _output_options(parser)
+    add("--count", type=arg_types.count, default=1, help="how many takes to make of each sound")
     add = parser.add_argument_group("model").add_argument
     add(
         "--seed",
@@ -69,21 +75,75 @@ def _runtime_options(add: AddArgument) -> None:
     add("--device", default="auto", help="such as cpu, cuda or mps (default: the best there is)")
 
 
+def _input_options(add: AddArgument) -> None:
+    add("input", help="an audio file, or a folder of them")
+    add("--skip-bad", action="store_true", help="in a folder, pass over files that fail")
+
+
 def _sound_command(
     commands: Commands, name: str, summary: str, edits: bool = True
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=summary, description=summary)
     if edits:
-        parser.add_argument("input", help="an audio file, or a folder of them")
+        _input_options(parser.add_argument)
         parser.add_argument("--prompt", help="what to draw (default: whatever the recording holds)")
-        parser.add_argument("--skip-bad", action="store_true", help="in a folder, pass over files that fail")
     add = _common_options(parser)
     add("--model", default="specmaskgit", help=f"{MODEL_HELP} (default: %(default)s)")
     add("--negative-prompt", metavar="TEXT", help="what to steer away from")
     add("--steps", type=arg_types.count, help="decoding steps (default: the model's)")
     add("--guidance", type=arg_types.number, help="guidance scale; 1 turns it off (default: the model's)")
     add("--fast", action="store_true", help="fewer passes of the transformer, for a little quality")
+    if edits:
+        add("--no-match-levels", action="store_true", help="leave the model's result raw, as in the paper")
     return parser
+
+
+def _command_without_model(
+    commands: Commands, name: str, summary: str, needs_output: bool = True
+) -> AddArgument:
+    parser = commands.add_parser(name, help=summary, description=summary)
+    _input_options(parser.add_argument)
+    _output_options(parser, needs_output)
+    parser.set_defaults(count=1)
+    return parser.add_argument
+
+
+def _repair_command(commands: Commands) -> None:
+    summary = "find clicks and dropouts, and mend them"
+    add = _command_without_model(commands, "repair", summary, needs_output=False)
+    add("--sensitivity", type=arg_types.number, default=0.5, help="0 to 1 (default: %(default)s)")
+    add("--labels", metavar="FILE", help="also write the faults as Audacity labels; a folder for a folder")
+    add("--dry-run", action="store_true", help="list the faults, and write no audio")
+
+
+def _inpaint_command(commands: Commands) -> None:
+    add = _sound_command(commands, "inpaint", "fill spans, bands or rectangles of a recording").add_argument
+    span_help = "1.5:2.5 in seconds, or START-END as in 500ms-1s or 0:01.5-0:02.5; may be repeated"
+    add("--span", type=arg_types.span, action="append", default=[], metavar="START:END", help=span_help)
+    band_help = "in Hz; one for all spans or one for each, and with no span the whole length"
+    add("--band", type=arg_types.band, action="append", default=[], metavar="LOW:HIGH", help=band_help)
+    add("--labels", metavar="FILE", help="an Audacity label file of spans to fill")
+    add("--strength", type=arg_types.number, help="the share of the region to redraw (default: 1)")
+    add(
+        "--method",
+        dest="edit_method",
+        default="auto",
+        choices=("auto", "interpolate", "patch", "model"),
+        help="predict a span, copy a passage into it, or draw it (default: the best for each)",
+    )
+
+
+def _bandwidth_command(commands: Commands) -> None:
+    summary = "add the missing top of a narrow recording"
+    add = _sound_command(commands, "extend-bandwidth", summary).add_argument
+    add("--cutoff", type=arg_types.hertz, metavar="HZ", help="where its band ends (default: detected)")
+    add(
+        "--method",
+        dest="edit_method",
+        default="auto",
+        choices=("auto", "envelope", "model"),
+        help="add shaped noise, or draw the band (default: the model only for a prompt)",
+    )
 
 
 def _note_command(commands: Commands) -> None:
@@ -108,7 +168,7 @@ def _studio_command(commands: Commands) -> None:
     summary = "make and edit sounds in a web browser"
     add = commands.add_parser("studio", help=summary, description=summary).add_argument
     add("--model", action="append", default=[], help=f"{MODEL_HELP}, for its kind's starter; may be repeated")
-    add("--port", type=arg_types.count, help="(default: the first free one from 7860)")
+    add("--port", type=arg_types.port, help="(default: the first free one from 7860)")
     _runtime_options(add)
 
 
@@ -123,29 +183,20 @@ def build_parser() -> argparse.ArgumentParser:
     add("prompt", nargs="?", help="a description or a DAG label, or a .txt list or .csv table of them")
     add("--prompts", metavar="FILE", help="a text file of any name with one description on each line")
     add("--audio-prompt", metavar="FILE", help="a recording to imitate")
-    add("--duration", type=arg_types.seconds, help="up to an hour (default: one window of the model)")
+    add(
+        "--duration",
+        type=arg_types.duration,
+        help="up to an hour, or auto for the sound's own length (default: one window of the model)",
+    )
     add("--loop", action="store_true", help="make the end run into the start")
     add("--stereo", action="store_true", help="make two channels")
     add("--alpha", type=arg_types.number, help="DAG: at least 1, the noise that each step replaces")
     add("--transfer-strength", type=arg_types.number, help="DAG: 0 to 1; less keeps more of --audio-prompt")
     add("--method", choices=_METHODS, help="DiffWave: how a window continues the last")
 
-    add = _sound_command(commands, "inpaint", "redraw spans, bands or rectangles of a recording").add_argument
-    span_help = "1.5:2.5 in seconds, or START-END as in 500ms-1s or 0:01.5-0:02.5; may be repeated"
-    add("--span", type=arg_types.span, action="append", default=[], metavar="START:END", help=span_help)
-    band_help = "in Hz; one for all spans or one for each, and with no span the whole length"
-    add("--band", type=arg_types.band, action="append", default=[], metavar="LOW:HIGH", help=band_help)
-    add("--strength", type=arg_types.number, help="the share of the region to redraw (default: 1)")
-
-    add = _sound_command(
-        commands, "extend-bandwidth", "draw the missing top of a narrow recording"
-    ).add_argument
-    add(
-        "--cutoff",
-        type=arg_types.hertz,
-        metavar="HZ",
-        help="where the recording's band ends (default: detected)",
-    )
+    _repair_command(commands)
+    _inpaint_command(commands)
+    _bandwidth_command(commands)
 
     add = _sound_command(commands, "continue", "carry a recording on").add_argument
     add("--seconds", type=arg_types.seconds, default=5.0, help="how much to add (default: %(default)s)")
@@ -158,6 +209,8 @@ def build_parser() -> argparse.ArgumentParser:
         default=0.5,
         help="the share to redraw, 0 to 1 (default: %(default)s)",
     )
+
+    _command_without_model(commands, "loop", "cut a recording to a loop with no seam")
 
     summary = "list the kinds of sound that a model offers"
     add = commands.add_parser("sounds", help=summary, description=summary).add_argument

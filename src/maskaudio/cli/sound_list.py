@@ -5,7 +5,7 @@ from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from maskaudio.audio.io.formats import FORMATS
 from maskaudio.cli import arg_types
@@ -38,7 +38,7 @@ class Sound:
 
     prompt: str | None
     name: Path  # within the output folder
-    duration: float | None
+    duration: float | Literal["auto"] | None
     count: int
     loop: bool
     seed: int | None = None  # of the first take, if its row gives one
@@ -50,8 +50,11 @@ def _yes_or_no(text: str) -> bool:
     return text.lower() in _YES
 
 
-def _duration(text: str) -> float:
-    seconds = check_number("it", arg_types.seconds(text), 0, MAX_GENERATED_SECONDS)
+def _duration(text: str) -> float | Literal["auto"]:
+    duration = arg_types.duration(text)
+    if duration == "auto":
+        return "auto"
+    seconds = check_number("it", duration, 0, MAX_GENERATED_SECONDS)
     if not seconds:
         raise InputError("a sound of 0 s holds no samples")
     return seconds

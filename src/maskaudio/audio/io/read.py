@@ -19,6 +19,7 @@ from maskaudio.audio.containers.detect import parse_container
 from maskaudio.audio.io import ffmpeg
 from maskaudio.audio.io.decode import EXACT_SUBTYPE, decode
 from maskaudio.audio.io.formats import FORMATS
+from maskaudio.audio.io.in_place import open_input
 from maskaudio.audio.io.origin import Origin
 from maskaudio.audio.io.source import Recording
 from maskaudio.audio.metadata.carry import Metadata
@@ -89,7 +90,7 @@ def _open(path: Path, name: str, max_seconds: float | None = None) -> Recording:
         raise InputError(f"{name} is a folder, not an audio file")
     with ExitStack() as files:
         try:
-            stream = files.enter_context(path.open("rb"))
+            stream = files.enter_context(open_input(path))
         except OSError as error:
             raise InputError(f"cannot read {name}: {error.strerror}") from error
         mode = os.fstat(stream.fileno()).st_mode

@@ -9,6 +9,7 @@ import soundfile
 
 from maskaudio.audio.containers.speakers import vorbis_speakers
 from maskaudio.audio.io.formats import BITS, INTEGER_BITS, Encoding, choose_encoding
+from maskaudio.audio.io.in_place import release
 from maskaudio.audio.io.origin import Origin
 from maskaudio.audio.io.tagging import plan_tagging
 from maskaudio.errors import InputError, warn
@@ -99,3 +100,4 @@ def write_audio(
         _report_losses(path, encoding, subtype, peak)
         if tagging.lost:
             warn(f"{path} does not keep, of its input: {', '.join(tagging.lost)}")
+        release(path)
