@@ -31,6 +31,7 @@ class Hub(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.repositories, self.large_files, self.requests = {}, {}, []
+        self.has_paid_plan = True
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
     def files(self, name, branch="main"):
@@ -92,13 +93,16 @@ class Handler(BaseHTTPRequestHandler):
     def create(self):
         self.check_token()
         request = json.loads(self.body)
+        if request.get("type") == "space" and not self.server.has_paid_plan:
+            raise RefusalError(402, "PaymentRequired")
         name = f"{request.get('organization') or 'me'}/{request['name']}"
         private = request.get("private") or request.get("visibility") == "private"
         self.server.repositories.setdefault(name, Repository(private))
         return {"url": f"{self.server.url}/{name}"}
 
     def validate(self):
-        if not isinstance(yaml.safe_load(json.loads(self.body)["content"].split("---\n")[1]), dict):
+        metadata = yaml.safe_load(json.loads(self.body)["content"].split("---\n")[1])
+        if not isinstance(metadata, dict) or metadata.get("license") == "cc0":  # the Hub's is cc0-1.0
             raise RefusalError(400, "BadMetadata")
         return {"warnings": [], "errors": []}
 

@@ -9,6 +9,7 @@ SOURCE = Path(maskaudio.__file__).parent
 ROOT = Path(__file__).parent.parent
 LAYERS = [
     "cli",
+    "transformers_pipeline",
     "studio",
     "training",
     "evaluation",

@@ -128,6 +128,15 @@ def test_specvqgan_equals_taming_transformers(tmp_path, monkeypatch):
     assert (ours.config.fmin, ours.config.fmax) == (125, 7600)
 
 
+def test_specvqgan_is_found_inside_a_samplers_checkpoint(tiny, tmp_path):
+    config = tiny.tokenizer.config.to_dict() | {"level_channels": [32] * 5, "norm_groups": 32}
+    weights = models.SpecVQGAN(models.SpecVQGANConfig(**config)).state_dict()
+    state = {f"first_stage_model.{key}": value for key, value in weights.items()}
+    state |= {"first_stage_model.loss.w": torch.ones(1), "transformer.pos_emb": torch.ones(1)}
+    ours = converted("specvqgan", {"state_dict": state}, tmp_path)
+    torch.testing.assert_close(ours.state_dict(), weights, rtol=0, atol=0)
+
+
 class WritesAFile:
     def __init__(self, path):
         self.path = path

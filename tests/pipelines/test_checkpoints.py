@@ -30,7 +30,7 @@ def test_the_same_output_after_save_and_reload(tiny, saved):
     loaded = SpecMaskGITPipeline.from_pretrained(saved)
     assert np.array_equal(sound(loaded), sound(tiny))
     assert not loaded.transformer.training
-    assert {path.suffix for path in saved.rglob("*") if path.is_file()} == {".json", ".safetensors"}
+    assert {path.suffix for path in saved.rglob("*") if path.is_file()} == {".json", ".py", ".safetensors"}
 
 
 def test_the_starter_keeps_its_sound_and_its_credit_when_saved(starter, tmp_path):

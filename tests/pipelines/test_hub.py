@@ -1,5 +1,8 @@
 """The real huggingface_hub client, against the server in `hub_server.py`."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 import torch
@@ -71,6 +74,21 @@ def test_the_cache_serves_again_and_offline(hub, tiny, tmp_path, monkeypatch):
     assert hub.requests == []
 
 
+def test_a_refused_card_leaves_no_empty_repository(hub, tiny):
+    tiny.model_card = "---\nlicense: cc0\n---\nMine."
+    with pytest.raises(InputError, match="BadMetadata"):
+        tiny.push_to_hub("me/sounds", token=TOKEN)
+    assert hub.repositories == {}
+
+
+def test_a_space_without_a_paid_plan_is_explained(hub, monkeypatch):
+    monkeypatch.setenv("HF_TOKEN", TOKEN)
+    hub.has_paid_plan = False
+    deploy = runpy.run_path(str(Path(__file__).parents[2] / "examples/space/deploy.py"))
+    with pytest.raises(SystemExit, match=r"402.*paid plan"):
+        deploy["create_space"]("me/studio")
+
+
 def test_one_command_publishes_the_starters(hub, monkeypatch):
     monkeypatch.setenv("HF_TOKEN", TOKEN)
     assert main(["publish", "starters", "me"]) == 0
@@ -78,6 +96,7 @@ def test_one_command_publishes_the_starters(hub, monkeypatch):
     for name in hub.repositories:
         card = ModelCard(hub.files(name)["README.md"].decode())
         assert card.data.license and card.data.eval_results and "## Credit" in card.text
+        assert "pipeline.py" in hub.files(name)
 
 
 def test_a_run_is_published_with_its_adapter_and_without_its_state(hub, tiny, data, tmp_path, monkeypatch):

@@ -79,6 +79,11 @@ def test_two_processes_equal_one_at_the_same_total_batch(data, small_starter, tm
     subprocess.run(
         [*command, "--validation", data, "-o", tmp_path / "two"], check=True, env=environment, timeout=600
     )
+    surveys = sorted((tmp_path / "two/training").glob("survey*"))
+    assert [(path.name, path.read_text().count("\n")) for path in surveys] == [
+        ("survey.0.jsonl", 1),  # each process decoded one of the two recordings
+        ("survey.1.jsonl", 1),
+    ]
     train(recipe(batch_size=4), data, tmp_path / "one", validation=data)
     train(recipe(batch_size=2, accumulation=2), data, tmp_path / "accumulated", validation=data)
     for other in (tmp_path / "two", tmp_path / "accumulated"):
@@ -219,6 +224,7 @@ def test_vocoder_recipes_train_and_resume(name, data, small_starter, tmp_path):
     recipe = dataclasses.replace(
         recipe,
         stages=[stage],
+        preset=None,
         model=small_starter,
         vocoder=recipe.vocoder | {"upsample_initial_channel": width},
     )

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from maskaudio.cli.messages import show
 from maskaudio.errors import InputError
 from maskaudio.utils.files import check_writable, write_text
 
@@ -21,7 +22,8 @@ def _training_arguments(args: Namespace) -> dict[str, Any]:
         data = load_dataset(args.dataset, args.split, args.streaming)
         if validation is not None and not Path(validation).is_dir():
             validation = load_dataset(args.dataset, validation, args.streaming)
-    settings = {name: getattr(args, name) for name in ("output", "model", "seed", "license", "credit")}
+    names = ("output", "model", "seed", "license", "credit", "device")
+    settings = {name: getattr(args, name) for name in names}
     return settings | {"data": data, "validation": validation, "trackers": args.tracker}
 
 
@@ -30,14 +32,14 @@ def finetune(args: Namespace) -> None:
 
     options = {"steps": args.steps, "lora": args.lora, "lora_rank": args.lora_rank}
     run(captions=not args.no_captions, **options | _training_arguments(args))
-    print(f"{args.output}: finished; its README.md lists the new sounds, and --model loads it")
+    show(f"{args.output}: finished; its README.md lists the new sounds, and --model loads it")
 
 
 def train(args: Namespace) -> None:
     from maskaudio.training import train as run
 
     finished = run(args.recipe, stages=args.stage, max_steps=args.max_steps, **_training_arguments(args))
-    print(f"{args.output}: " + ("finished" if finished else "saved; run the command again to go on"))
+    show(f"{args.output}: " + ("finished" if finished else "saved; run the command again to go on"))
 
 
 def _embedder(name: str, weights: str | None) -> Any:
@@ -106,7 +108,7 @@ def convert(args: Namespace) -> None:
     save_component(network, Path(args.output))
     mel = network.config.mel
     band = f"{mel.num_mels} mels from {mel.fmin:g} to {mel.fmax:g} Hz at {mel.sampling_rate} Hz"
-    print(f"{args.output}: a {type(network).__name__} of {network.num_parameters():,} parameters, for {band}")
+    show(f"{args.output}: a {type(network).__name__} of {network.num_parameters():,} parameters, for {band}")
 
 
 def publish(args: Namespace) -> None:

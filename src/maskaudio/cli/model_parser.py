@@ -23,6 +23,7 @@ def _training_options(parser: argparse.ArgumentParser) -> None:
         help="the result, which --model can load at any time",
     )
     add("--seed", type=arg_types.whole_number, help="(default: the recipe's)")
+    add("--device", help="such as cpu, mps or cuda:1 (default: the best there is)")
     add(
         "--tracker", action="append", metavar="NAME", help="one of Accelerate's, such as tensorboard or wandb"
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from maskaudio import models
 from maskaudio.audio.dsp.mel import MelSettings
 from maskaudio.errors import InputError, check_choice
-from maskaudio.runtime.state_dict import load_state_dict_strict, read_weights
+from maskaudio.runtime.state_dict import load_state_dict_strict, read_weights, strip_prefix
 from maskaudio.utils.files import read_json
 
 _PUBLISHED_MEL = {"fmin": 125, "fmax": 7600}
@@ -14,7 +14,10 @@ _PUBLISHED_MEL = {"fmin": 125, "fmax": 7600}
 
 def convert_specvqgan(checkpoint: Path, config: Path | None) -> models.SpecVQGAN:
     """Load a published SpecVQGAN, without its discriminator. `config` may override its mel settings."""
-    weights = {key: value for key, value in read_weights(checkpoint).items() if not key.startswith("loss.")}
+    weights = read_weights(checkpoint)
+    # A sampler's checkpoint holds its VQGAN beside the transformer.
+    weights = strip_prefix("first_stage_model", weights, separator=".") or weights
+    weights = {key: value for key, value in weights.items() if not key.startswith("loss.")}
     mel = {} if config is None else read_json(config)
     for name in mel:
         check_choice(f"{config}: a setting", name, MelSettings.__dataclass_fields__)

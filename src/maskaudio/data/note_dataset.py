@@ -2,13 +2,12 @@
 
 import math
 import zlib
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 import torch
 from torch import Tensor
-from tqdm.auto import tqdm
 
 from maskaudio.audio.dsp.channels import to_mono
 from maskaudio.audio.dsp.mel_if import IFSettings, analyze
@@ -37,22 +36,41 @@ def note_samples(recording: Recording, settings: IFSettings) -> np.ndarray:
     return samples * np.minimum(1, remaining / (_RELEASE_SECONDS * settings.sampling_rate))
 
 
-class NoteSource:
-    """A dataset of notes as Mel-IF spectrograms. Silent and unreadable files are left out, with a warning."""
+def _fault(note: Note, settings: IFSettings) -> str | None:
+    """Why a note cannot be trained on, if it cannot."""
+    try:
+        samples = note_samples(note.open(), settings)
+    except InputError as error:
+        return str(error)
+    if np.abs(samples).max() < 1e-5:
+        return f"{note.path} is silent"
+    return None
 
-    def __init__(self, notes: Sequence[Note], settings: IFSettings, skipped: Sequence[str] = ()) -> None:
+
+class NoteSource:
+    """A dataset of notes as Mel-IF spectrograms. Silent and unreadable files are left out, with a warning.
+
+    `map_notes` runs the check of each file, and may share that work among processes.
+    """
+
+    def __init__(
+        self,
+        notes: Sequence[Note],
+        settings: IFSettings,
+        skipped: Sequence[str] = (),
+        map_notes: Callable[[Callable[[Note], str | None], Sequence[Note]], Iterable[str | None]] = map,
+    ) -> None:
         self.settings = settings
         self.notes: list[Note] = []
         self.skipped = list(skipped)
         spectrogram_bytes = 4 * settings.num_bands * settings.num_frames  # two channels of float16
         self._spectrogram = lru_cache(int(_CACHE_BYTES / spectrogram_bytes))(self._analyze)
-        for note in tqdm(notes, "checking the data", unit="file", leave=False, delay=2):
-            try:
-                if np.abs(note_samples(note.open(), settings)).max() < 1e-5:
-                    raise InputError(f"{note.path} is silent")
+        faults = map_notes(partial(_fault, settings=settings), notes)
+        for note, fault in zip(notes, faults, strict=True):
+            if fault is None:
                 self.notes.append(note)
-            except InputError as error:
-                self.skipped.append(str(error))
+            else:
+                self.skipped.append(fault)
         report_skipped(self.skipped)
         if not self.notes:
             raise InputError("every note in the data is silent or unreadable")

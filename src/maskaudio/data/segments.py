@@ -112,9 +112,13 @@ class SegmentDataset:
 
 
 def _read_manifest(path: Path | None) -> dict[str, Any]:
+    """Read `survey.jsonl` along with each process's `survey.0.jsonl`, and so on, whichever `path` is."""
+    if path is None:
+        return {}
     known = {}
-    for line in path.read_text().splitlines() if path and path.exists() else []:
-        with suppress(ValueError):  # a line that a kill cut short
-            stamp, found = json.loads(line)
-            known[stamp] = found
+    for file in sorted(path.parent.glob(f"{path.name.partition('.')[0]}*{path.suffix}")):
+        for line in file.read_text().splitlines():
+            with suppress(ValueError):  # a line that a kill cut short
+                stamp, found = json.loads(line)
+                known[stamp] = found
     return known

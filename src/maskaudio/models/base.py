@@ -58,6 +58,14 @@ class Network(PreTrainedModel):
             return None
         return self._optimized.current(self)
 
+    @property
+    def device(self) -> torch.device:
+        """Where it computes. An offloaded layer's weights are on the "meta" device between its calls."""
+        device = super().device
+        if device.type == "meta" and hasattr(self, "_hf_hook"):
+            return torch.device(self._hf_hook.execution_device)
+        return device
+
     fused = optimized_module  # its name in release 0.1.0
 
     @property

@@ -1,7 +1,9 @@
 """Loading, saving and optimising, for every pipeline."""
 
 import inspect
+import shutil
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -12,8 +14,10 @@ from maskaudio.errors import InputError, check_choice
 from maskaudio.pipelines import checkpoint, hub, model_card
 from maskaudio.pipelines.adapters import AdapterMixin
 from maskaudio.pipelines.output import AudioStream
+from maskaudio.runtime.devices import pick_device
+from maskaudio.runtime.placement import Device, DeviceMap, MaxMemory, mapped_device, offload_layers
 from maskaudio.runtime.precision import precision_of, set_precision
-from maskaudio.utils.files import PathLike, read_text, write_text
+from maskaudio.utils.files import PathLike, atomic_file, read_text, write_text
 
 
 class StreamingMixin:
@@ -45,6 +49,7 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
     starter: ClassVar[str]  # the bundled checkpoint that loads by default
     presets: ClassVar[dict[str, Any]]  # functions that build untrained components, by name
     model_card: str | None = None  # travels with the weights, and so does the credit in it
+    _card_samples: Sequence[Path] = ()  # the sounds that the card's widget plays
 
     @classmethod
     def _component_names(cls) -> list[str]:
@@ -62,18 +67,27 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
 
     @classmethod
     def from_pretrained(
-        cls, pretrained_model_name_or_path: PathLike | None = None, *, dtype: Any = None, **kwargs: Any
+        cls,
+        pretrained_model_name_or_path: PathLike | None = None,
+        *,
+        dtype: Any = None,
+        device_map: DeviceMap | None = None,
+        max_memory: MaxMemory | None = None,
+        **kwargs: Any,
     ) -> Self:
         """Load the bundled starter, or a folder, or a Hub id.
 
         Args:
             dtype: A `torch.dtype`, or a dict of them by component, with an optional "default". float32
                 if left out. For speed, prefer `optimize`.
+            device_map: A device, or "auto" for the first on which Accelerate finds room for the whole.
+            max_memory: The room on each device, for "auto", such as `{0: "1GiB", "cpu": "8GiB"}`.
             kwargs: Components to use in place of the checkpoint's, and the Hub's `cache_dir`,
                 `revision`, `token`, `force_download` and `local_files_only`.
         """
         dtype = kwargs.pop("torch_dtype", dtype)
         kwargs.pop("use_safetensors", None)  # nothing else is ever loaded
+        kwargs.pop("trust_remote_code", None)  # and no code is ever run
         dtypes: dict[str, Any] = dtype if isinstance(dtype, dict) else {"default": dtype or torch.float32}
         if not all(isinstance(value, torch.dtype) for value in dtypes.values()):
             raise InputError(f"dtype must be a torch.dtype such as torch.bfloat16, not {dtype!r}")
@@ -99,6 +113,9 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         pipeline.register_to_config(_name_or_path=str(source))
         if (folder / "README.md").is_file():
             pipeline.model_card = read_text(folder / "README.md")
+            pipeline._card_samples = checkpoint.card_samples(folder)
+        if device_map is not None:
+            pipeline.to(mapped_device(pipeline._networks(), device_map, max_memory))
         return pipeline
 
     @classmethod
@@ -119,6 +136,7 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         shared = cls(**(pipeline.components | components))
         shared.register_to_config(_name_or_path=pipeline.config.get("_name_or_path"))
         shared.model_card = pipeline.model_card
+        shared._card_samples = pipeline._card_samples
         shared.set_progress_bar_config(**getattr(pipeline, "_progress_bar_config", {}))
         return shared
 
@@ -143,6 +161,9 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         checkpoint.write_index(folder, type(self).__name__, self.components)
         if self.model_card and not (folder / "README.md").exists():
             write_text(folder / "README.md", self.model_card)
+            for sample in filter(Path.exists, self._card_samples):
+                with atomic_file(folder / checkpoint.SAMPLES_FOLDER / sample.name) as scratch:
+                    shutil.copyfile(sample, scratch)
         if push_to_hub:
             self.push_to_hub(repo_id or folder.name, **hub_options)
 
@@ -159,12 +180,24 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         """Upload the checkpoint and its model card, and nothing else. `revision` is a branch, new or not."""
         options = {"private": private, "token": token, "revision": revision, "create_pr": create_pr}
         with tempfile.TemporaryDirectory() as folder:
-            write_text(Path(folder) / "README.md", self.model_card or model_card.describe(self))
             self.save_pretrained(folder)
+            if not self.model_card:
+                write_text(Path(folder) / "README.md", model_card.describe(self))
             return checkpoint.upload(Path(folder), repo_id, commit_message=commit_message, **options)
 
     def _networks(self) -> list[torch.nn.Module]:
         return [component for component in self.components.values() if isinstance(component, torch.nn.Module)]
+
+    def enable_sequential_cpu_offload(self, gpu_id: int | None = None, device: Device | None = None) -> None:
+        """Keep the layers' weights on the CPU, and bring each to the accelerator only for its own call."""
+        target = pick_device(str(device or "auto"))
+        if gpu_id is not None:
+            target = pick_device(f"{target.type}:{gpu_id}")
+        if device is None and target.type == "cpu":
+            raise RuntimeError("enable_sequential_cpu_offload needs an accelerator, and none was found")
+        self.remove_all_hooks()
+        for network in self._networks():
+            offload_layers(network, target)
 
     def optimize(self, precision: str = "auto", compile: bool = False) -> Self:
         """Switch to the fastest arithmetic that the current device has, in place.

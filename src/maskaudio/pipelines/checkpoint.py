@@ -1,6 +1,7 @@
 """The checkpoint format: a diffusers pipeline folder whose index names classes, not modules."""
 
 import json
+import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,7 +17,7 @@ from transformers.utils.logging import set_tqdm_hook
 
 from maskaudio.errors import InputError
 from maskaudio.models.base import MODELS
-from maskaudio.pipelines import hub
+from maskaudio.pipelines import generic_loaders, hub
 from maskaudio.pipelines.weights_check import check_config
 from maskaudio.runtime import lora
 from maskaudio.runtime.state_dict import Weights, fold_weight_norm
@@ -32,9 +33,9 @@ from maskaudio.utils.files import (
 
 FORMAT_VERSION = 1
 INDEX = "model_index.json"
-LIBRARY = "maskaudio"
 STARTERS = Path(__file__).parent.parent / "starters"
 ADAPTER_FOLDER = "adapter"
+SAMPLES_FOLDER = "samples"  # of the model card
 _LARGE = 50_000_000  # parameters
 _SCHEDULERS = {kind.__name__: kind for kind in (MaskGITScheduler, LangevinScheduler, DDPMScheduler)}
 
@@ -71,23 +72,54 @@ def bundled_names() -> list[str]:
     return sorted(index.parent.name for index in STARTERS.glob(f"*/{INDEX}"))
 
 
+def card_samples(folder: Path) -> list[Path]:
+    return sorted(folder.glob(f"{SAMPLES_FOLDER}/*.wav"))
+
+
 def upload(folder: Path, repo_id: str, **options: Any) -> CommitInfo:
-    components = [name for name, value in read_index(folder).items() if isinstance(value, list)]
-    return hub.upload(folder, [*components, ADAPTER_FOLDER], repo_id, **options)
+    """Upload the components, any adapter, and the card with its samples. Training state stays behind.
+
+    The index and the generic loaders are written anew, since older and bundled checkpoints lack them.
+    """
+    index = read_index(folder)
+    classes = {name: value[1] for name, value in index.items() if isinstance(value, list)}
+    parts = [*classes, ADAPTER_FOLDER]
+    files = [*folder.glob("README.md"), *card_samples(folder)]
+    files += [file for part in parts for pattern in hub.FILES for file in (folder / part).rglob(pattern)]
+    with tempfile.TemporaryDirectory() as scratch:
+        for file in files:
+            copy = Path(scratch, file.relative_to(folder))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+        _write_index(Path(scratch), index["_class_name"], classes)
+        return hub.upload(Path(scratch), parts, repo_id, **options)
 
 
 def read_index(folder: Path) -> dict[str, Any]:
+    """Read `model_index.json`. Its `_class_name` is a name alone, whichever way the file gives it."""
     index = read_json(folder / INDEX)
     if "_format_version" not in index:
         raise InputError(f"{folder} is not a maskaudio checkpoint")
     check_format_version(index["_format_version"], FORMAT_VERSION, folder)
+    match index.get("_class_name"):
+        case [_, name]:
+            index["_class_name"] = name
     return index
 
 
 def write_index(folder: Path, class_name: str, components: Mapping[str, object]) -> None:
-    index: dict[str, object] = {"_class_name": class_name, "_format_version": FORMAT_VERSION}
-    for name, component in components.items():
-        index[name] = [None, None] if component is None else [LIBRARY, type(component).__name__]
+    classes = {name: None if part is None else type(part).__name__ for name, part in components.items()}
+    _write_index(folder, class_name, classes)
+
+
+def _write_index(folder: Path, class_name: str, classes: Mapping[str, str | None]) -> None:
+    generic_loaders.write_loaders(folder, class_name, [name for name, kind in classes.items() if kind])
+    index: dict[str, object] = {
+        "_class_name": [generic_loaders.PIPELINE_MODULE, class_name],
+        "_format_version": FORMAT_VERSION,
+    }
+    for name, kind in classes.items():
+        index[name] = [None, None] if kind is None else [generic_loaders.COMPONENT_MODULE, kind]
     write_text(folder / INDEX, json.dumps(index, indent=2) + "\n")
 
 

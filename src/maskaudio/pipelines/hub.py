@@ -8,7 +8,8 @@ import huggingface_hub
 from huggingface_hub.utils import httpx
 
 from maskaudio.errors import InputError
-from maskaudio.utils.files import PathLike
+from maskaudio.pipelines.model_card import read_card, with_source
+from maskaudio.utils.files import PathLike, read_text, write_text
 
 OPTIONS = ("cache_dir", "revision", "token", "force_download", "local_files_only")
 FILES = ["*.json", "*.safetensors", "*.txt", "README.md"]
@@ -48,18 +49,19 @@ def upload(
     commit_message: str | None = None,
     create_pr: bool = False,
 ) -> huggingface_hub.CommitInfo:
-    """Upload the index, the card and the subfolders `parts`. Training state and samples stay behind."""
-    patterns = ["model_index.json", "README.md"]
-    for part in parts:
-        patterns += [f"{glob.escape(part)}/{pattern}" for pattern in FILES]
+    """Upload all of a scratch `folder`. What the repository has in the subfolders `parts` is replaced."""
+    card = folder / "README.md"
     try:
+        if card.is_file():  # first, or a refused card would leave an empty repository
+            read_card(card).validate()
         repo_id = huggingface_hub.create_repo(repo_id, private=private, token=token, exist_ok=True).repo_id
+        if card.is_file():
+            write_text(card, with_source(read_text(card), repo_id))
         if revision not in (None, "main"):
             huggingface_hub.create_branch(repo_id, branch=str(revision), token=token, exist_ok=True)
         return huggingface_hub.upload_folder(
             repo_id=repo_id,
             folder_path=folder,
-            allow_patterns=patterns,
             delete_patterns=[f"{glob.escape(part)}/*" for part in parts],  # an earlier model's leftovers
             token=token,
             revision=revision,

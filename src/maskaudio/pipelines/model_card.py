@@ -1,6 +1,7 @@
 """Model cards: valid metadata, with users' text kept as text."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,6 +13,7 @@ from maskaudio.errors import InputError
 from maskaudio.utils.files import read_text
 from maskaudio.utils.prompts import tidy
 
+SOURCE = '"."'  # in an example: the card's own folder, until it is published
 _MARKUP = re.compile(r"[\\`*_\[\]<>|#~&!$@:{}]|(?<=www)\.|^[-+=]|(?<=\d)\.(?= )")
 
 
@@ -20,15 +22,35 @@ def escape(text: str) -> str:
     return _MARKUP.sub(lambda match: f"&#{ord(match[0])};", tidy(text))
 
 
-def new_card(pipeline_class: type, sections: dict[str, str], **metadata: Any) -> ModelCard:
-    """Build a card from its metadata and its sections by title, after an example of use."""
+def _literal(text: str) -> str:
+    """A Python string of a user's text, with nothing in it that could end a code block or read as markup."""
+    return '"' + re.sub(r"[^\w ,.'-]", lambda match: f"\\U{ord(match[0]):08x}", text) + '"'
+
+
+def new_card(
+    pipeline_class: type,
+    sections: dict[str, str],
+    title: str = "A maskaudio model",
+    arguments: Sequence[str] | None = None,
+    **metadata: Any,
+) -> ModelCard:
+    """Build a card from its metadata and its sections by title, after an example of use.
+
+    With `arguments`, the example calls the pipeline on those texts, and saves the sound.
+    """
     name = pipeline_class.__name__
     tags = ["audio", name.removesuffix("Pipeline").lower()]
     data = ModelCardData(library_name="maskaudio", pipeline_tag="text-to-audio", tags=tags, **metadata)
-    usage = f"```python\nfrom maskaudio import {name}\n\n"
-    usage += f"pipe = {name}.from_pretrained(FOLDER_OR_HUB_ID).optimize()\n```"
-    body = "".join(f"\n## {title}\n\n{text}\n" for title, text in sections.items())
-    return ModelCard(f"---\n{data.to_yaml()}\n---\n\n# A maskaudio model\n\n{usage}\n{body}")
+    usage = f"from maskaudio import {name}\n\npipe = {name}.from_pretrained({SOURCE}).optimize()\n"
+    if arguments is not None:
+        usage += f'pipe({", ".join(map(_literal, arguments))}).save("sound.wav")\n'
+    body = "".join(f"\n## {heading}\n\n{text}\n" for heading, text in sections.items())
+    return ModelCard(f"---\n{data.to_yaml()}\n---\n\n# {escape(title)}\n\n```python\n{usage}```\n{body}")
+
+
+def with_source(card: str, repo_id: str) -> str:
+    """Point a card's example at the repository that the card is in."""
+    return card.replace(f".from_pretrained({SOURCE})", f'.from_pretrained("{repo_id}")')
 
 
 def describe(pipeline: DiffusionPipeline) -> str:

@@ -16,9 +16,12 @@ from maskaudio.errors import check_count
 from maskaudio.models.layers.note_config import IFConfig, NoteLabelConfig
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.note_inpainting.codes import NoteCodes
-from maskaudio.pipelines.output import AudioOutput, AudioStream, collect
-from maskaudio.runtime.seeding import item_generators
+from maskaudio.pipelines.options import as_list, broadcast
+from maskaudio.pipelines.output import AudioOutput, AudioStream, collect, describe
+from maskaudio.pipelines.provenance import CallProvenance
+from maskaudio.runtime.seeding import Generators, item_generators
 from maskaudio.utils.files import PathLike, check_writable
+from maskaudio.utils.pitch import pitch_name
 
 Pitch = int | str  # 60, "C4" or "F#3"
 OUTPUT_TYPES = ("np", "pt", "stream")
@@ -84,6 +87,16 @@ class NotePipeline(AudioPipeline):
         audio_format = generated_audio_format(self._spectrogram_config.sampling_rate)
         return AudioStream(iter([samples]), audio_format, samples.shape[1])
 
+    def _provenance(self, generator: Generators, pitches: object, instruments: object) -> CallProvenance:
+        """The record of a call, whose prompts read "flute C4"."""
+        prompts = []
+        for pitch, instrument in broadcast(pitch=as_list(pitches), instrument=as_list(instruments)):
+            words = [instrument]
+            if pitch is not None:
+                words.append(pitch_name(self.pitches[self._label_config.pitch_index(pitch)]))
+            prompts.append(" ".join(str(word) for word in words if word is not None))
+        return CallProvenance(self, prompts, generator)
+
     def _output(
         self,
         streams: Sequence[AudioStream],
@@ -91,7 +104,12 @@ class NotePipeline(AudioPipeline):
         return_dict: bool,
         codes: NoteCodes | None = None,
         latents: Tensor | None = None,
+        call: CallProvenance | None = None,
     ) -> NoteResult:
+        """`call` is given for notes that are made from their labels and seed alone."""
+        if call is not None:
+            for index, stream in enumerate(streams):
+                describe(stream, call.item(index, len(streams)))
         self.maybe_free_model_hooks()
         output = cast(NoteOutput, collect(streams, output_type, NoteOutput, codes=codes, latents=latents))
         return output if return_dict else output.to_tuple()

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from torch import Tensor
@@ -57,12 +57,6 @@ class CallOptions:
         check_choice("output_type", self.output_type, output_types)
         for name in self.callback_on_step_end_tensor_inputs:
             check_choice("each of callback_on_step_end_tensor_inputs", name, tensors)
-
-    @classmethod
-    def parse(cls, arguments: dict[str, Any], output_types: Sequence[str], tensors: Sequence[str]) -> Self:
-        options = cls(**arguments)
-        options.check(output_types, tensors)
-        return options
 
 
 def samples_in(duration: float, rate: int) -> int:

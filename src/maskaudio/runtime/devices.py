@@ -50,6 +50,13 @@ def cpu_has_bfloat16() -> bool:
     return _cpu_has("avx512_bf16", "amx_bf16", "bf16")
 
 
+def has_bfloat16(device: torch.device) -> bool:
+    """Whether a device computes in bfloat16. PyTorch emulates it on older GPUs, such as the T4."""
+    if device.type == "cuda":
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    return device.type == "cpu" and cpu_has_bfloat16()
+
+
 def cpu_float_type() -> torch.dtype:
     """The faster of bfloat16 and float32."""
     return torch.bfloat16 if cpu_has_bfloat16() else torch.float32

@@ -26,8 +26,9 @@ def slerp(start: Tensor, end: Tensor, steps: int) -> Tensor:
 
     A straight line would pass through latents that are shorter than any the generator has seen.
     """
-    first = torch.as_tensor(start).flatten().double()
-    last = torch.as_tensor(end).flatten().double()
+    start = torch.as_tensor(start)
+    first = start.flatten().cpu().double()  # MPS has no float64
+    last = torch.as_tensor(end).flatten().cpu().double()
     if first.shape != last.shape:
         raise InputError(f"the latents have {len(first)} and {len(last)} values")
     angle = torch.cosine_similarity(first, last, dim=0).clamp(-1, 1).acos()
@@ -39,4 +40,4 @@ def slerp(start: Tensor, end: Tensor, steps: int) -> Tensor:
         return share * (share * angle / torch.pi).sinc() / (angle / torch.pi).sinc()
 
     share = torch.linspace(0, 1, steps, dtype=torch.float64)[:, None]
-    return (weight(1 - share) * first + weight(share) * last).float()
+    return (weight(1 - share) * first + weight(share) * last).float().to(start.device)

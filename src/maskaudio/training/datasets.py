@@ -7,13 +7,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from accelerate import PartialState
+
 from maskaudio.audio.io.read import find_audio_files
 from maskaudio.data.clips import ClipSource
 from maskaudio.data.events import EventSource
 from maskaudio.data.folder import Entry, label_from_path, list_entries
 from maskaudio.data.hf_datasets import dataset_entries
+from maskaudio.data.segments import SegmentDataset
 from maskaudio.errors import InputError
 from maskaudio.training.checkpointing import stored_settings
+from maskaudio.training.processes import own_share
 from maskaudio.training.recipe import Recipe
 from maskaudio.utils.prompts import label_key
 
@@ -22,7 +26,8 @@ Item = TypeVar("Item", bound=Entry)
 
 def _entries(recipe: Recipe, data: Any, store: Path, skipped: list[str]) -> list[Entry]:
     if not isinstance(data, str | os.PathLike):
-        entries = dataset_entries(data, store, skipped)
+        with PartialState().main_process_first():  # a stream is copied once
+            entries = dataset_entries(data, store, skipped)
     else:
         entries = list_entries(Path(data), skipped, without=store.parent.parent)
     if recipe.labels == "none":
@@ -64,6 +69,15 @@ def hold_out(entries: Sequence[Item], share: float) -> tuple[list[Item], list[It
     return [entry for entry in entries if entry not in held], [entry for entry in entries if entry in held]
 
 
+def _share_survey(entries: Sequence[Entry], rate: int, manifest: Path, decoded: Path | None) -> None:
+    """Have each of several processes decode its share, into a manifest of its own that all then read."""
+    state = PartialState()
+    if state.num_processes > 1:
+        own_manifest = manifest.with_suffix(f".{state.process_index}{manifest.suffix}")
+        SegmentDataset(own_share(entries), rate, own_manifest, decoded)
+        state.wait_for_everyone()
+
+
 def open_clips(
     recipe: Recipe, data: Any, validation: Any, rate: int, folder: Path, column: int = 0
 ) -> tuple[ClipSource, ClipSource | None]:
@@ -72,9 +86,10 @@ def open_clips(
     def source(entries: list[Entry], skipped: Sequence[str]) -> ClipSource:
         common = entries, rate, recipe.augmentation, recipe.captions
         manifest = folder / "survey.jsonl"
+        decoded = folder / "decoded"
+        _share_survey(entries, rate, manifest, decoded if recipe.events else None)
         if recipe.events is None:
             return ClipSource(*common, balanced=recipe.balanced, manifest=manifest, skipped=skipped)
-        decoded = folder / "decoded"
         return EventSource(
             *common, recipe.events, column, decoded=decoded, manifest=manifest, skipped=skipped
         )

@@ -1,14 +1,19 @@
 """The model card of a run, which follows the run until its owner edits it."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
+import torch
 import yaml
 from huggingface_hub import ModelCard
 
+from maskaudio.errors import MaskAudioWarning
 from maskaudio.pipelines import model_card
+from maskaudio.pipelines.checkpoint import SAMPLES_FOLDER, card_samples
 from maskaudio.pipelines.hub import is_hub_id
+from maskaudio.pipelines.licenses import license_metadata
 from maskaudio.training.checkpointing import StateFile
 from maskaudio.training.task import System
 from maskaudio.utils.files import read_text, write_text
@@ -34,6 +39,27 @@ def _data(data: Any) -> str:
     )
     size = f"{data.recordings:,} recordings, {data.seconds / 60:,.1f} minutes in all."
     return f"{size} {described} The checksum of their names, labels and lengths is {data.checksum:08x}."
+
+
+def _title(output: Path, prompts: list[str]) -> str:
+    name = output.resolve().name
+    if not prompts:
+        return name
+    return f"{name} ({', '.join(prompt[:40] for prompt in prompts)})"
+
+
+def write_samples(system: System, data: Any, device: torch.device) -> None:
+    """Make the sounds that the card's widget plays, from the weights in the run's folder."""
+    output = system.folder.parent
+    prompts = system.example_prompts(data)
+    if not prompts:
+        return
+    pipeline = system.pipeline_class.from_pretrained(output).to(device).optimize()
+    pipeline.set_progress_bar_config(disable=True)
+    with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
+        for number, prompt in enumerate(prompts, start=1):
+            sound = pipeline(prompt, generator=torch.Generator().manual_seed(0))
+            sound.save(output / SAMPLES_FOLDER / f"{number}.wav")
 
 
 def write_card(system: System, data: Any, states: dict[str, StateFile], base_card: str | None = None) -> None:
@@ -70,12 +96,21 @@ def write_card(system: System, data: Any, states: dict[str, StateFile], base_car
         "Credit": "\n\n".join(filter(None, [model_card.escape(recipe.credit or ""), credit]))
         or "None was given.",
     }
+    prompts = system.example_prompts(data)
+    samples = card_samples(folder.parent)
+    widget = [
+        {"text": prompt, "output": {"url": f"{SAMPLES_FOLDER}/{sample.name}"}}
+        for prompt, sample in zip(prompts, samples, strict=False)
+    ]
     on_hub = recipe.model and is_hub_id(recipe.model) and not Path(recipe.model).exists()
     page = model_card.new_card(
         system.pipeline_class,
         sections,
-        license=recipe.license or "unknown",
+        _title(folder.parent, prompts),
+        system.example_call(data),
+        widget=widget or None,
         base_model=recipe.model if on_hub else None,
+        **license_metadata(recipe.license or "unknown"),
     )
     page = model_card.with_scores(
         page, "held-out recordings", {f"{name}_loss": loss for name, loss in losses.items()}

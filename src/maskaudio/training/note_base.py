@@ -15,7 +15,9 @@ from maskaudio.pipelines import AudioOutput, GANSynthPipeline, NoteInpaintingPip
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.note_base import NotePipeline
 from maskaudio.training.datasets import hold_out
+from maskaudio.training.processes import shared_map
 from maskaudio.training.task import System
+from maskaudio.utils.pitch import pitch_name
 
 _MOST_VELOCITIES = 8  # with more than these in the data, each goes to the nearest of the preset's
 
@@ -76,10 +78,14 @@ class NoteSystem(System):
                     f"{note.path}: {error}; start from a preset to change a model's labels"
                 ) from error
         settings = pipeline.spectrogram_settings
-        training = NoteSource(notes, settings, skipped)
+        training = NoteSource(notes, settings, skipped, shared_map)
         if not held:
             return training, None
-        return training, NoteSource(held, settings, held_skipped)
+        return training, NoteSource(held, settings, held_skipped, shared_map)
+
+    def example_call(self, data: NoteSource) -> list[str]:
+        note = data.notes[len(data.notes) // 2]
+        return [pitch_name(note.pitch), note.label]
 
     def samples(self, pipeline: NotePipeline, data: NoteSource) -> AudioOutput:
         pitch = pipeline.pitches[len(pipeline.pitches) // 2]

@@ -24,6 +24,7 @@ OPERATIONAL = (
     "sample_every",
     "license",
     "credit",
+    "device",
 )
 
 
@@ -97,6 +98,7 @@ class Recipe:
     credit: str | None = None  # likewise: what the data is, and whose
     events: EventSettings | None = None  # train on whole sounds, packed, in place of clips of one length
     text_teacher: str | None = None  # a sentence encoder, from which a KindConditioner gets its words
+    device: str = "auto"  # Accelerate's choice, or a name such as "cpu" or "cuda:1"
 
     def __post_init__(self) -> None:
         if (self.preset is None) == (self.model is None):

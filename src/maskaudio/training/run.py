@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from accelerate import Accelerator, DistributedDataParallelKwargs
-from accelerate.tracking import get_available_trackers
 
-from maskaudio.errors import InputError, MaskAudioWarning, check_choice, check_count, import_extra
+from maskaudio.errors import InputError, MaskAudioWarning, check_choice, check_count, import_extra, warn
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.checkpoint import INDEX
+from maskaudio.pipelines.licenses import license_metadata
 from maskaudio.training.checkpointing import Checkpointer, StateFile, stored_settings
 from maskaudio.training.config_parsing import parse
 from maskaudio.training.dag.task import DAGSystem
 from maskaudio.training.diffwave.task import DiffWaveSystem
 from maskaudio.training.gansynth.task import GANSynthSystem
-from maskaudio.training.model_card import write_card
+from maskaudio.training.model_card import write_card, write_samples
 from maskaudio.training.note_inpainting.task import NoteInpaintingSystem
+from maskaudio.training.processes import start_accelerator
 from maskaudio.training.recipe import OPERATIONAL, Recipe, Stage, load_recipe
 from maskaudio.training.specmaskgit.task import SpecMaskGITSystem
 from maskaudio.training.task import System
@@ -64,16 +64,6 @@ def _state_file(system: System, stage: Stage, data: Any, pipeline: AudioPipeline
     return StateFile(system.folder / f"{stage.objective}.safetensors", settings, not is_built_upon)
 
 
-def _accelerator(system: System) -> Accelerator:
-    trackers = system.recipe.trackers
-    if missing := sorted(set(trackers) - set(map(str, get_available_trackers()))):
-        raise InputError(f"the tracker {missing[0]!r} is not one of Accelerate's, or is not installed")
-    ddp = DistributedDataParallelKwargs(
-        broadcast_buffers=False, find_unused_parameters=system.has_idle_weights
-    )
-    return Accelerator(log_with=trackers or None, project_dir=system.folder, kwargs_handlers=[ddp])
-
-
 def _samples(system: System, data: Any, device: torch.device) -> Any:
     pipeline = system.pipeline_class.from_pretrained(system.folder.parent).to(device).optimize()
     pipeline.set_progress_bar_config(disable=True)
@@ -111,12 +101,18 @@ def train(
     for source in (data, validation):
         if isinstance(source, str | os.PathLike) and not Path(source).is_dir():
             raise InputError(f"the data folder {source} does not exist")
+    if recipe.license and "license_name" in license_metadata(recipe.license):
+        warn(
+            f"the Hub has no licence {recipe.license!r}, so the card's is `other`, with that name; "
+            "its identifiers have versions, such as cc-by-4.0"
+        )
     if recipe.lora_rank:
         import_extra("peft", "train")
     system = SYSTEMS[recipe.system](recipe, output / STATE_FOLDER)
-    accelerator = _accelerator(system)
+    accelerator = start_accelerator(system)
     if output.is_dir() and any(output.iterdir()) and not system.folder.is_dir():
         raise InputError(f"{output} holds files that are not a training run; choose another folder")
+    accelerator.wait_for_everyone()  # before any process writes there
     resuming = (output / INDEX).exists() and any(system.folder.glob("*.safetensors"))
     torch.manual_seed(recipe.seed)
     pipeline = system.pipeline_class.from_pretrained(output) if resuming else system.starting_point(data)
@@ -126,13 +122,14 @@ def train(
     with accelerator.main_process_first():
         check_writable(system.folder / "state")
         remove_stale_scratch(output)
-        clips, held_out = system.open_data(data, validation, pipeline)
+    clips, held_out = system.open_data(data, validation, pipeline)
+    with accelerator.main_process_first():
         states = {name: _state_file(system, stage, clips, pipeline) for name, stage in by_name.items()}
         pending = [name for name in by_name if not states[name].is_finished()]
         if accelerator.is_main_process:
             write_card(system, clips, states, base_card=None if resuming else pipeline.model_card or "")
             if not resuming:
-                pipeline.save_pretrained(output)
+                pipeline.save_pretrained(output)  # after the card, which keeps the base model's out
     accelerator.init_trackers("maskaudio")
     try:
         for name in [name for name in pending if not stages or name in stages]:
@@ -154,6 +151,8 @@ def train(
                 budget
             )
             if accelerator.is_main_process:
+                if recipe.model and all(state.is_finished() for state in states.values()):
+                    write_samples(system, clips, accelerator.device)
                 write_card(system, clips, states)
     finally:
         for tracker in accelerator.trackers:

@@ -43,11 +43,20 @@ class System:
         """The training data, and the held-out data or None.
 
         The first has a `checksum`, `wordings` by label, `recordings`, `seconds` and a `skipped` list.
+        All processes call this together, so that they can share the decoding.
         """
         raise NotImplementedError
 
     def data_for(self, stage: Stage, data: Any) -> Any:
         return data
+
+    def example_prompts(self, data: Any) -> list[str]:
+        """A few texts that ask for the data's sounds, if the system takes a text."""
+        return []
+
+    def example_call(self, data: Any) -> list[str]:
+        """The arguments of a call that makes one of the data's sounds."""
+        return self.example_prompts(data)[:1]
 
     def samples(self, pipeline: Any, data: Any) -> AudioOutput:
         """A few sounds that show how far training has come."""

@@ -15,7 +15,7 @@ from tqdm.auto import tqdm
 from maskaudio.data.sampler import BatchIndices
 from maskaudio.errors import InputError
 from maskaudio.runtime import lora
-from maskaudio.runtime.devices import cpu_has_bfloat16
+from maskaudio.runtime.devices import has_bfloat16
 from maskaudio.training.checkpointing import Checkpointer
 from maskaudio.training.objective import Objective
 from maskaudio.training.optimizer import OptimizedModel
@@ -150,8 +150,6 @@ class Trainer:
     def _autocast(self) -> Any:
         if self.accelerator.mixed_precision != "no":  # chosen by `accelerate launch` or its config
             return self.accelerator.autocast()
-        device, precision = self.accelerator.device.type, self.recipe.precision
-        fast = cpu_has_bfloat16() if device == "cpu" else device == "cuda" and torch.cuda.is_bf16_supported()
-        return torch.autocast(
-            device, torch.bfloat16, precision == "bfloat16" or (precision == "auto" and fast)
-        )
+        device, precision = self.accelerator.device, self.recipe.precision
+        enabled = precision == "bfloat16" or (precision == "auto" and has_bfloat16(device))
+        return torch.autocast(device.type, torch.bfloat16, enabled)

@@ -6,6 +6,7 @@ Both are encoder-decoder transformers that encode the top grid. Each decodes one
 from typing import cast
 
 import torch
+from diffusers.utils.accelerate_utils import apply_forward_hook
 from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from transformers import initialization as init
@@ -137,6 +138,7 @@ class NoteTransformer(Network):
         else:
             super()._init_weights(module)
 
+    @apply_forward_hook
     def begin(self, top: Tensor, top_labels: Tensor) -> list[LayerCache]:
         """Encode the top codes, of which masked ones are `UNKNOWN`. Returns each decoder layer's cache."""
         places = torch.arange(top.shape[1], device=top.device)

@@ -6,6 +6,7 @@ every position. And in training, several sounds are packed into one row, each at
 """
 
 import torch
+from diffusers.utils.accelerate_utils import apply_forward_hook
 from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from torch.nn import functional as F
@@ -144,6 +145,7 @@ class EventTransformer(MaskedTransformer):
             return logits, self.condition_head(hidden)
         return logits
 
+    @apply_forward_hook
     def features(self, codes: Tensor, layer: int = -1) -> Tensor:
         """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""
         embeds = torch.zeros(len(codes), self.config.condition_dim, device=codes.device)

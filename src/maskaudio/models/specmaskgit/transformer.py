@@ -1,6 +1,7 @@
 """SpecMaskGIT's bidirectional masked transformer (Comunità et al., 2024, sections 3.2 and 3.3)."""
 
 import torch
+from diffusers.utils.accelerate_utils import apply_forward_hook
 from huggingface_hub.dataclasses import strict
 from torch import Tensor, nn
 from torch.nn import functional as F
@@ -101,6 +102,7 @@ class SpecMaskGITTransformer(MaskedTransformer):
         index = index.transpose(0, 1)[:, logits_mask]
         return F.embedding(index, logits.transpose(0, 1).flatten(0, 2))
 
+    @apply_forward_hook
     def features(self, codes: Tensor, layer: int = -1) -> Tensor:
         """[batch, columns, width]: the state after `layer` blocks, with no mask and no condition."""
         embeds = torch.zeros(len(codes), self.config.condition_dim, device=codes.device)

@@ -19,6 +19,7 @@ from maskaudio.models import DAGNetwork
 from maskaudio.pipelines.dag.presets import DAG
 from maskaudio.pipelines.options import AudioInput, CallOptions, CallResult, as_list, jobs, samples_in
 from maskaudio.pipelines.output import AudioStream
+from maskaudio.pipelines.provenance import CallProvenance
 from maskaudio.pipelines.waveform_base import DiffusionCallback, StepHook, WaveformPipeline
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.seeding import Generators
@@ -132,17 +133,19 @@ class DAGPipeline(WaveformPipeline):
             return_dict=return_dict,
         )
         self._begin(options, unsupported)
+        call = CallProvenance(self, label, generator)
         work = jobs(options.num_waveforms_per_prompt, generator, label=label_indices, audio=sources)
         sampling = self._sampling(options, alpha, strength, is_transfer=audio is not None)
 
         rate = self.sampling_rate
         streams = []
-        for label_index, source, item_generator in work:
+        for index, (label_index, source, item_generator) in enumerate(work):
             length = samples_in(_seconds_to_make(duration, source), rate)
             guide = ResampledRecording(source, rate) if source else None
             blocks = self._generate(sampling, label_index, guide, length, item_generator)
             faded = fade_in_out(blocks, length, rate)
-            streams.append(AudioStream(faded, generated_audio_format(rate), length))
+            provenance = call.item(index, len(work))
+            streams.append(AudioStream(faded, generated_audio_format(rate), length, provenance=provenance))
         return self._finish(options, streams)
 
     def _sampling(
@@ -232,4 +235,4 @@ class DAGPipeline(WaveformPipeline):
             if interrupted:
                 break
             interrupted = hook(index, sigma, sample)
-        return sample.double().numpy(force=True)
+        return sample.cpu().double().numpy(force=True)  # MPS has no float64

@@ -21,6 +21,7 @@ from maskaudio.models import DiffWaveNetwork
 from maskaudio.pipelines.diffwave.presets import DIFFWAVE
 from maskaudio.pipelines.options import AudioInput, CallOptions, CallResult, grown_length, jobs, samples_in
 from maskaudio.pipelines.output import AudioStream
+from maskaudio.pipelines.provenance import CallProvenance
 from maskaudio.pipelines.waveform_base import DiffusionCallback, StepHook, WaveformPipeline
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.seeding import Generators, item_generators
@@ -110,7 +111,7 @@ class DiffWaveBase(WaveformPipeline):
                     noise = denoiser(sample, next_timestep)
                     sample = sampler.scheduler.step(noise, next_timestep, sample).pred_original_sample
                 break
-        return sample[0].double().numpy(force=True)
+        return sample[0].cpu().double().numpy(force=True)  # MPS has no float64
 
     def _continue(
         self,
@@ -198,14 +199,16 @@ class DiffWavePipeline(DiffWaveBase):
             return_dict=return_dict,
         )
         self._begin(options, unsupported)
+        call = CallProvenance(self, None, generator)
         generators = item_generators(generator, options.num_waveforms_per_prompt)
         sampler = self._sampler(options, method)
 
         empty = generated_audio_format(rate)
         streams = []
-        for item_generator in generators:
+        for index, item_generator in enumerate(generators):
             blocks = self._continue(sampler, options, empty, length, item_generator)
-            streams.append(AudioStream(fade_in_out(blocks, length, rate), empty, length))
+            faded = fade_in_out(blocks, length, rate)
+            streams.append(AudioStream(faded, empty, length, provenance=call.item(index, len(generators))))
         return self._finish(options, streams)
 
 

@@ -97,6 +97,7 @@ class GANSynthPipeline(NotePipeline):
         """
         check_choice("output_type", output_type, OUTPUT_TYPES)
         config = self._label_config
+        call = self._provenance(generator, pitch, instrument) if latents is None else None
         work = jobs(
             num_waveforms_per_prompt,
             generator,
@@ -117,7 +118,7 @@ class GANSynthPipeline(NotePipeline):
         streams = []
         for latent, labels in zip(note_latents, note_labels, strict=True):
             streams.append(self._to_stream(self._generate(latent, labels)))
-        return self._output(streams, output_type, return_dict, latents=torch.stack(note_latents))
+        return self._output(streams, output_type, return_dict, latents=torch.stack(note_latents), call=call)
 
     def _complete_labels(
         self,

@@ -15,6 +15,7 @@ from maskaudio.pipelines.note_inpainting.codes import Grid, NoteCodes, cell_edge
 from maskaudio.pipelines.note_inpainting.input_note import ImportedNote
 from maskaudio.pipelines.note_inpainting.presets import INPAINTING
 from maskaudio.pipelines.options import AudioInput, as_list
+from maskaudio.pipelines.provenance import CallProvenance
 from maskaudio.runtime.precision import inference
 
 
@@ -134,6 +135,7 @@ class NoteGridPipeline(NotePipeline):
         output_type: str,
         return_dict: bool,
         match_level: bool = True,
+        call: CallProvenance | None = None,
     ) -> NoteResult:
         """Decode the notes. An edit of a recording is spliced into it, under `mask`."""
         streams = []
@@ -146,4 +148,4 @@ class NoteGridPipeline(NotePipeline):
             else:
                 streams.append(imported.with_edit(samples, mask, match_level))
         all_codes = NoteCodes.join([note.codes for note in notes])
-        return self._output(streams, output_type, return_dict, codes=all_codes)
+        return self._output(streams, output_type, return_dict, codes=all_codes, call=call)

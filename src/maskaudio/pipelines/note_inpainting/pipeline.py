@@ -89,6 +89,7 @@ class NoteInpaintingPipeline(NoteGridPipeline):
             masks[level] = check_mask(mask, self._grid(level), level)
             masks["bottom"] = resized(masks[level], self._grid("bottom"))
 
+        call = self._provenance(generator, pitch, instrument) if is_new else None
         work = jobs(
             num_waveforms_per_prompt,
             generator,
@@ -104,7 +105,7 @@ class NoteInpaintingPipeline(NoteGridPipeline):
             for labels, (_, _, note, item_generator) in zip(all_labels, work, strict=True):
                 redrawn = self._redraw(note.codes, labels, masks, top_p, item_generator, hook)
                 results.append(EncodedNote(redrawn, note.imported))
-        return self._finish(results, masks.get(level), output_type, return_dict)
+        return self._finish(results, masks.get(level), output_type, return_dict, call=call)
 
     def _redraw(
         self,

@@ -49,6 +49,9 @@ class DAGSystem(WaveformSystem):
                 raise InputError(f"{error}; start from a preset to change a model's labels") from error
         return clips, held_out
 
+    def example_prompts(self, data: ClipSource) -> list[str]:
+        return list(data.known_sounds())[:3]
+
     def samples(self, pipeline: DAGPipeline, data: ClipSource) -> AudioOutput:
         generator = torch.Generator().manual_seed(0)
         return cast(AudioOutput, pipeline(pipeline.labels[:4] or None, duration=2, generator=generator))

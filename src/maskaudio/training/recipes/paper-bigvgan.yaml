@@ -1,7 +1,7 @@
 # The 112M BigVGAN with its authors' settings, for SpecMaskGIT's 1.5M steps on AudioSet. It needs GPUs.
-# The run is the starter with this vocoder, which fits every tokenizer with the standard mel.
+# The vocoder takes the mel of the paper's preset. For another tokenizer's, pass its pipeline as --model.
 format_version: 1
-model: specmaskgit
+preset: paper
 vocoder: {kind: bigvgan}
 validation_share: 0.01
 precision: float32

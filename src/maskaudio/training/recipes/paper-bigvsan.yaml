@@ -1,7 +1,7 @@
 # BigVSAN, SpecMaskGIT's best vocoder: BigVGAN against slicing discriminators. It needs GPUs.
-# The run is the starter with this vocoder, which fits every tokenizer with the standard mel.
+# The vocoder takes the mel of the paper's preset. For another tokenizer's, pass its pipeline as --model.
 format_version: 1
-model: specmaskgit
+preset: paper
 vocoder: {kind: bigvgan, activation: snake, snake_logscale: false}
 validation_share: 0.01
 precision: float32

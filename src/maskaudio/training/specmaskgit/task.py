@@ -4,9 +4,11 @@ import dataclasses
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import torch
 
 from maskaudio import models
+from maskaudio.audio.dsp.mel import mel_magnitudes
 from maskaudio.data.clips import ClipSource, ReplayDataset
 from maskaudio.errors import InputError, check_choice
 from maskaudio.pipelines import AudioOutput, SpecMaskGITPipeline
@@ -57,6 +59,14 @@ def _new_vocoder(settings: dict[str, Any], mel: dict[str, Any]) -> Any:
     return vocoder
 
 
+@torch.no_grad()
+def _resynthesized(pipeline: SpecMaskGITPipeline, clips: ClipSource) -> AudioOutput:
+    """Two seconds each of four clips, through their mels and the vocoder."""
+    samples = np.stack([clips.clip_at(position, (0,), 2 * clips.rate)[0] for position in range(4)])
+    magnitudes = mel_magnitudes(torch.from_numpy(samples).to(pipeline.device), pipeline.vocoder.config.mel)
+    return AudioOutput(pipeline.vocoder(magnitudes.log())[:, None].cpu().numpy(), clips.rate)
+
+
 class SpecMaskGITSystem(System):
     pipeline_class = SpecMaskGITPipeline
     objectives = OBJECTIVES
@@ -103,6 +113,7 @@ class SpecMaskGITSystem(System):
     def open_data(self, data: Any, validation: Any, pipeline: Any) -> tuple[Any, Any]:
         mel = pipeline.tokenizer.config.mel
         column = pipeline.tokenizer.patch_size[1] * mel.hop_length
+        self._takes_text = pipeline.conditioner is not None
         self._clips, held_out = open_clips(
             self.recipe, data, validation, mel.sampling_rate, self.folder, column
         )
@@ -117,6 +128,11 @@ class SpecMaskGITSystem(System):
             return ReplayDataset(data, self._old, stage.rehearsal_share)
         return data
 
+    def example_prompts(self, data: Any) -> list[str]:
+        return list(data.known_sounds())[:3] if self._takes_text else []
+
     def samples(self, pipeline: Any, data: Any) -> AudioOutput:
+        if self.recipe.preset and [stage.objective for stage in self.recipe.stages] == ["vocoder"]:
+            return _resynthesized(pipeline, data)  # the other networks are untrained
         prompts = list(data.known_sounds())[:4] if pipeline.conditioner is not None else []
         return pipeline(prompts or None, generator=torch.Generator().manual_seed(0))
