@@ -7,12 +7,14 @@ A model card that the target already has stays.
 """
 
 import argparse
+import shutil
 from pathlib import Path
 
 import torch
 import yaml
 
 from maskaudio.pipelines import load_pipeline
+from maskaudio.pipelines.checkpoint import SAMPLES_FOLDER
 
 
 def main() -> None:
@@ -25,6 +27,11 @@ def main() -> None:
     if args.catalog:
         pipe.conditioner.config.update(yaml.safe_load(args.catalog.read_text(encoding="utf-8")))
     pipe.save_pretrained(args.target)
+
+    # These are for the Hub, and `maskaudio publish` writes them again.
+    for path in [*args.target.rglob("*.py"), args.target / "config.json"]:
+        path.unlink(missing_ok=True)
+    shutil.rmtree(args.target / SAMPLES_FOLDER, ignore_errors=True)
 
 
 if __name__ == "__main__":

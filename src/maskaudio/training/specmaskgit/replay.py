@@ -28,7 +28,7 @@ def _old_sounds(base: SpecMaskGITPipeline, new_labels: Container[str]) -> dict[s
 def rehearsal_clips(recipe: Recipe, new: ClipSource, folder: Path) -> ClipSource | None:
     """Draw what the recipe's model knows, other than the labels that the new data takes over."""
     base = SpecMaskGITPipeline.from_pretrained(recipe.base_model)
-    base.to(pick_device()).optimize().set_progress_bar_config(disable=True)
+    base.to(pick_device(recipe.device)).optimize().set_progress_bar_config(disable=True)
     sounds = _old_sounds(base, new.wordings)
     if not sounds:
         return None
