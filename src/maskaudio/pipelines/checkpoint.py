@@ -145,8 +145,8 @@ def load_component(folder: Path, class_name: str, dtype: torch.dtype = torch.flo
         if class_name in _SCHEDULERS:
             return _SCHEDULERS[class_name].from_pretrained(folder)
         check_config(folder, MODELS[class_name])
-        model, report = MODELS[class_name].from_pretrained(
-            folder, dtype=dtype, use_safetensors=True, output_loading_info=True
+        model, report = MODELS[class_name].from_pretrained(  # by default, it may fetch kernels from the Hub
+            folder, dtype=dtype, use_safetensors=True, use_kernels=False, output_loading_info=True
         )
     except (OSError, RuntimeError, SafetensorError, StrictDataclassError) as error:
         raise InputError(f"cannot load {folder}: {str(error).splitlines()[0]}") from error

@@ -6,9 +6,10 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import torch
+import transformers  # whose CLAP classes load on first use
 from diffusers.utils.accelerate_utils import apply_forward_hook
 from torch import Tensor
-from transformers import AutoTokenizer, ClapConfig, ClapFeatureExtractor, ClapModel, PreTrainedTokenizerBase
+from transformers import ClapConfig
 
 from maskaudio.audio.dsp.resample import resample
 from maskaudio.errors import InputError
@@ -49,11 +50,11 @@ class ClapConditioner(Conditioner):
 
     config_class = ClapConditionerConfig
 
-    def __init__(self, config: ClapConditionerConfig, clap: ClapModel | None = None) -> None:
+    def __init__(self, config: ClapConditionerConfig, clap: "transformers.ClapModel | None" = None) -> None:
         super().__init__(config)
-        self.text_tokenizer: PreTrainedTokenizerBase | None = None
+        self.text_tokenizer: transformers.PreTrainedTokenizerBase | None = None
         if clap is None:
-            self.clap = ClapModel(config.clap_config)
+            self.clap = transformers.ClapModel(config.clap_config)
         else:
             self.clap = clap
             for tensor in [*clap.parameters(), *clap.buffers()]:
@@ -64,8 +65,8 @@ class ClapConditioner(Conditioner):
     def from_clap(cls, name_or_path: PathLike = "laion/clap-htsat-unfused", **kwargs: Any) -> Self:
         """Wrap a transformers CLAP checkpoint, from a folder or the Hub."""
         try:
-            clap = ClapModel.from_pretrained(name_or_path, **kwargs)
-            features = ClapFeatureExtractor.from_pretrained(name_or_path, **kwargs).to_dict()
+            clap = transformers.ClapModel.from_pretrained(name_or_path, **kwargs)
+            features = transformers.ClapFeatureExtractor.from_pretrained(name_or_path, **kwargs).to_dict()
         except OSError as error:
             cause = str(error).splitlines()[0]
             raise MissingModelError(f"cannot load CLAP from {name_or_path}: {cause}") from error
@@ -74,7 +75,7 @@ class ClapConditioner(Conditioner):
             clap_config=copy.deepcopy(clap.config), feature_settings=features, has_text_tokenizer=True
         )
         conditioner = cls(config, clap).eval()
-        conditioner.text_tokenizer = AutoTokenizer.from_pretrained(name_or_path, **kwargs)
+        conditioner.text_tokenizer = transformers.AutoTokenizer.from_pretrained(name_or_path, **kwargs)
         return conditioner
 
     @classmethod
@@ -85,7 +86,9 @@ class ClapConditioner(Conditioner):
         loaded = super().from_pretrained(name_or_path, *args, **kwargs)
         model = loaded[0] if isinstance(loaded, tuple) else loaded
         if model.config.has_text_tokenizer:
-            model.text_tokenizer = AutoTokenizer.from_pretrained(name_or_path, subfolder=subfolder, **hub)
+            model.text_tokenizer = transformers.AutoTokenizer.from_pretrained(
+                name_or_path, subfolder=subfolder, **hub
+            )
         return loaded
 
     def save_pretrained(self, save_directory: PathLike, *args: Any, **kwargs: Any) -> None:
@@ -115,7 +118,7 @@ class ClapConditioner(Conditioner):
 
     @apply_forward_hook
     def embed_audio(self, clips: Sequence[np.ndarray], sampling_rate: int) -> Tensor:
-        extractor = ClapFeatureExtractor(**(self.config.feature_settings or {}))
+        extractor = transformers.ClapFeatureExtractor(**(self.config.feature_settings or {}))
         rate = extractor.sampling_rate
         # The extractor would crop a long clip at random, outside the caller's generator.
         clips = [resample(clip, sampling_rate, rate)[: extractor.nb_max_samples] for clip in clips]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import torch
+import transformers  # whose SpeechT5 classes load on first use
 from huggingface_hub.dataclasses import strict
 from torch import Tensor
-from transformers import SpeechT5HifiGan, SpeechT5HifiGanConfig
 
 from maskaudio.models.base import register
 from maskaudio.models.specmaskgit.vocoders.base import TRAINING_FLOOR, NeuralVocoder, UpsamplingConfig
@@ -26,8 +26,8 @@ class HifiGanVocoder(NeuralVocoder):
 
     def __init__(self, config: HifiGanConfig) -> None:
         super().__init__(config)
-        self.generator = SpeechT5HifiGan(
-            SpeechT5HifiGanConfig(
+        self.generator = transformers.SpeechT5HifiGan(
+            transformers.SpeechT5HifiGanConfig(
                 model_in_dim=config.num_mels,
                 sampling_rate=config.sampling_rate,
                 upsample_initial_channel=config.upsample_initial_channel,
