@@ -13,7 +13,7 @@ from signals import noise, seeded, tone
 
 from maskaudio import DAGPipeline, DiffWaveContinuationPipeline, DiffWavePipeline, InputError
 from maskaudio.cli import main
-from maskaudio.runtime.int8 import cache, denoisers
+from maskaudio.runtime.int8 import cache, denoisers, kernels
 
 
 @settings(max_examples=10)
@@ -91,8 +91,9 @@ def test_the_optimised_network_agrees_with_float32(kind, size, monkeypatch):
     weights = {name: value.clone() for name, value in pipe.network.state_dict().items()}
     with torch.no_grad():
         expected = pipe.network(noisy, *map(torch.tensor, given))
-        if pipe.optimize().precision != "int8":
+        if pipe.optimize().precision != "int8" or not kernels.current().has_conv:
             emulate_int8_kernels(monkeypatch)
+            monkeypatch.setattr(kernels, "usable", lambda: (kernels.VNNI, True))
             pipe.network._optimized = cache.OptimizedCache(partial(denoisers.optimized_copy, in_int8=True))
         assert pipe.network.optimized_module() is not None
         found = pipe.network(noisy, *map(torch.tensor, given))

@@ -8,11 +8,11 @@ from signals import seeded
 
 from maskaudio import InputError, SpecMaskGITInpaintPipeline
 from maskaudio.runtime import devices
-from maskaudio.runtime.int8 import dynamic
+from maskaudio.runtime.int8 import dynamic, kernels
 from maskaudio.runtime.precision import best_precision
 
 CPU = torch.device("cpu")
-needs_int8 = pytest.mark.skipif(best_precision(CPU) != "int8", reason="this CPU has no int8 instructions")
+needs_int8 = pytest.mark.skipif(kernels.usable()[0] is None, reason="this CPU has no 8-bit kernels")
 
 
 @pytest.fixture(autouse=True)
@@ -23,13 +23,18 @@ def quantize_small_layers(monkeypatch):
 def pretend_cpu(monkeypatch, *features):
     monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: dict.fromkeys(features, True))
     monkeypatch.setattr(torch.backends.mkldnn, "is_available", lambda: True)
-    monkeypatch.setattr(dynamic, "kernel_works", lambda: True)
+    monkeypatch.setattr(devices, "cpu_is_x86", lambda: True)
+    monkeypatch.setattr(kernels, "passes_self_test", lambda _: True)
+    monkeypatch.setattr(kernels, "usable", kernels.usable.__wrapped__)
+    for name in ("ONEDNN_MAX_CPU_ISA", "DNNL_MAX_CPU_ISA"):
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.mark.parametrize(
     ("features", "expected"),
     [
-        (["avx2"], "float32"),
+        (["avx"], "float32"),
+        (["avx2"], "int8"),
         (["bf16"], "bfloat16"),
         (["avx_vnni"], "int8"),
         (["amx_int8", "amx_bf16"], "int8"),
@@ -43,7 +48,7 @@ def test_auto_follows_the_hardware(monkeypatch, features, expected):
 
 def test_an_old_cpu_gets_exactly_float32(monkeypatch, tiny):
     plain = tiny("rain", generator=seeded()).audios
-    pretend_cpu(monkeypatch, "avx2")
+    pretend_cpu(monkeypatch, "avx")
     assert np.array_equal(tiny.optimize()("rain", generator=seeded()).audios, plain)
     with pytest.raises(InputError, match="VNNI"):
         tiny.optimize("int8")
@@ -51,7 +56,7 @@ def test_an_old_cpu_gets_exactly_float32(monkeypatch, tiny):
 
 def test_a_missing_kernel_falls_back(monkeypatch):
     pretend_cpu(monkeypatch, "avx512_vnni", "avx512_bf16")
-    monkeypatch.setattr(dynamic, "kernel_works", lambda: False)
+    monkeypatch.setattr(kernels, "passes_self_test", lambda _: False)
     assert best_precision(CPU) == "bfloat16"
 
 
@@ -84,6 +89,8 @@ def test_int8_trains_in_full_precision_and_follows_new_weights():
 
 @pytest.mark.parametrize("precision", [pytest.param("int8", marks=needs_int8), "bfloat16", "float16"])
 def test_optimize_is_shared_reversible_and_never_saved(tiny, tmp_path, precision):
+    wide = tiny.transformer.config.to_dict() | {"hidden_size": 128}
+    tiny.transformer = type(tiny.transformer)(type(tiny.transformer.config)(**wide)).eval()
     weights, plain = copy.deepcopy(tiny.transformer.state_dict()), tiny("rain", generator=seeded()).audios
     assert tiny.optimize(precision) is tiny
     fast = tiny("rain", generator=seeded()).audios

@@ -1,6 +1,7 @@
 """Choosing a device, and detecting the CPU's 8-bit and bfloat16 instructions."""
 
 import os
+import platform
 
 import torch
 
@@ -8,9 +9,10 @@ from maskaudio.errors import InputError
 
 # What is left of the instructions below when oneDNN is told to use no more than these.
 _UNDER_CAP: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("SSE41", "AVX", "AVX2", "AVX512_CORE"), ()),
-    **dict.fromkeys(("AVX2_VNNI", "AVX2_VNNI_2"), ("avx_vnni",)),
-    "AVX512_CORE_VNNI": ("avx512_vnni",),
+    **dict.fromkeys(("SSE41", "AVX"), ()),
+    **dict.fromkeys(("AVX2", "AVX512_CORE"), ("avx2",)),
+    **dict.fromkeys(("AVX2_VNNI", "AVX2_VNNI_2"), ("avx2", "avx_vnni")),
+    "AVX512_CORE_VNNI": ("avx2", "avx512_vnni"),
 }
 
 
@@ -40,8 +42,16 @@ def _cpu_has(*features: str) -> bool:
     return torch.backends.mkldnn.is_available() and any(capabilities.get(name) for name in features)
 
 
-def cpu_has_int8() -> bool:
-    """Whether the CPU has VNNI or AMX. Without, 8-bit products gain little and their 16-bit sums overflow."""
+def cpu_is_x86() -> bool:
+    return platform.machine().lower() in ("x86_64", "amd64")
+
+
+def cpu_has_avx2() -> bool:
+    return _cpu_has("avx2")
+
+
+def cpu_has_vnni() -> bool:
+    """Whether the CPU has VNNI or AMX, which add 8-bit products in 32 bits."""
     return _cpu_has("avx512_vnni", "avx_vnni", "amx_int8")
 
 

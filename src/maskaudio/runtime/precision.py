@@ -10,21 +10,17 @@ from torch import nn
 from maskaudio.errors import InputError, check_choice
 from maskaudio.models import MaskedTransformer
 from maskaudio.runtime import devices
-from maskaudio.runtime.int8 import cache, dynamic
+from maskaudio.runtime.int8 import cache, dynamic, kernels
 
 PRECISIONS = ("auto", "int8", "bfloat16", "float16", "float32")
 _ATTRIBUTE = "_maskaudio_precision"  # on the network, since pipelines share their networks
 _HEAP_BYTES = 30 * 2**20
 
 
-def _has_int8(device: torch.device) -> bool:
-    return device.type == "cpu" and devices.cpu_has_int8() and dynamic.kernel_works()
-
-
 def best_precision(device: torch.device) -> str:
     if device.type in ("cuda", "mps"):
         return "float16"
-    if _has_int8(device):
+    if device.type == "cpu" and kernels.usable()[1]:
         return "int8"
     return "bfloat16" if device.type == "cpu" and devices.cpu_has_bfloat16() else "float32"
 
@@ -35,10 +31,12 @@ def set_precision(
     check_choice("precision", precision, PRECISIONS)
     if precision == "auto":
         precision = best_precision(device)
+        if compile and precision == "int8":
+            precision = "bfloat16" if devices.cpu_has_bfloat16() else "float32"
     if compile and precision == "int8":
         raise InputError("the int8 path is not compiled; choose a float precision, such as 'bfloat16'")
-    if precision == "int8" and not _has_int8(device):
-        raise InputError("int8 needs a CPU with VNNI or AMX instructions; use the precision 'auto'")
+    if precision == "int8" and (device.type != "cpu" or kernels.usable()[0] is None):
+        raise InputError("int8 needs an ARM CPU, or one with AVX2, VNNI or AMX; use the precision 'auto'")
     if device.type == "cpu":
         # Once it has freed a block this large, glibc keeps twice as much at hand. Otherwise it gives each
         # step's temporaries back to the system, and the next step faults them in again.

@@ -12,9 +12,9 @@ from signals import db, seeded, tone
 from maskaudio import InputError, SpecMaskGITPipeline, models
 from maskaudio.audio.dsp.mel import MelSettings, mel_magnitudes
 from maskaudio.runtime import devices
-from maskaudio.runtime.int8 import dynamic, hifigan, offload, onednn, specvqgan
+from maskaudio.runtime.int8 import calibration, hifigan, kernels, offload, specvqgan
 from maskaudio.runtime.int8.transformer import FastBlock, attend_in_base_two
-from maskaudio.runtime.precision import best_precision, inference, set_precision
+from maskaudio.runtime.precision import inference, set_precision
 from maskaudio.schedulers import MaskGITScheduler
 
 CPU = torch.device("cpu")
@@ -23,11 +23,11 @@ needs_int8 = pytest.mark.usefixtures("int8_kernels")
 
 @pytest.fixture
 def int8_kernels(monkeypatch):
-    """The CPU's own 8-bit kernels, or emulated ones where it has none."""
-    if best_precision(CPU) != "int8":
+    """The CPU's own oneDNN kernels, or emulated ones where it has none."""
+    own, _ = kernels.usable()
+    if own is None or not own.has_conv:
         emulate_int8_kernels(monkeypatch)
-        monkeypatch.setattr(devices, "cpu_has_int8", lambda: True)
-        monkeypatch.setattr(dynamic, "kernel_works", onednn.kernel_works.__wrapped__)
+        monkeypatch.setattr(kernels, "usable", lambda: (kernels.VNNI, True))
 
 
 def network(**changes):
@@ -231,24 +231,33 @@ def test_the_tiled_vocoder_has_no_seams_and_8_bits_only_where_they_do_no_harm(mo
     assert model.optimized_module().int8_stages == 0
 
 
-def test_without_the_private_kernels_the_probe_says_no(monkeypatch):
-    monkeypatch.setattr(torch.ops, "onednn", object(), raising=False)
-    assert not onednn.kernel_works.__wrapped__()
+@pytest.mark.parametrize("library", [kernels.VNNI, kernels.AVX2, kernels.ARM[1]], ids=lambda each: each.name)
+def test_every_hosts_path_stays_close(library, monkeypatch):
+    if not kernels.passes_self_test(library):
+        emulate_int8_kernels(monkeypatch)
+    if not kernels.passes_self_test(library):
+        pytest.skip(f"this PyTorch has no {library.name}")
+    monkeypatch.setattr(kernels, "usable", lambda: (library, True))
+    model = add_outliers(network())
+    expected = logits(model, "float32")
+    assert 0 < error(logits(model, "int8"), expected) < 0.03
+    assert all(isinstance(block, FastBlock) for block in model._optimized.current(model))
+
+
+@needs_int8
+def test_a_second_run_reads_its_calibration_and_gives_the_same_logits(monkeypatch):
+    first = logits(add_outliers(network()), "int8")
+    monkeypatch.setattr(calibration, "_observe", None)
+    assert torch.equal(logits(add_outliers(network()), "int8"), first)
+    with pytest.raises(TypeError, match="not callable"):  # other weights are calibrated anew
+        logits(network(), "int8")
 
 
 @pytest.mark.slow
-def test_a_cpu_with_only_avx2_gets_float32_and_the_same_sound():
-    code = """
-import torch; from maskaudio import SpecMaskGITPipeline
-pipe = SpecMaskGITPipeline.from_preset("tiny")
-plain = pipe("rain", num_inference_steps=2, generator=torch.manual_seed(0)).audios
-fast = pipe.optimize()("rain", num_inference_steps=2, generator=torch.manual_seed(0)).audios
-print(pipe.precision, (plain == fast).all())"""
-    environment = os.environ | {"ONEDNN_MAX_CPU_ISA": "AVX2"}
-    assert subprocess.check_output([sys.executable, "-c", code], env=environment).split() == [
-        b"float32",
-        b"True",
-    ]
+@pytest.mark.skipif(not devices.cpu_has_avx2(), reason="needs x86")
+def test_a_cpu_that_is_held_to_avx2_gets_7_bit_weights():
+    code = "from maskaudio.runtime.int8 import kernels; assert kernels.usable() == (kernels.AVX2, True)"
+    subprocess.run([sys.executable, "-c", code], env=os.environ | {"ONEDNN_MAX_CPU_ISA": "AVX2"}, check=True)
 
 
 @pytest.mark.slow

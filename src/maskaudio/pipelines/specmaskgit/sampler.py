@@ -9,11 +9,12 @@ from torch import Tensor
 from tqdm.auto import tqdm
 
 from maskaudio.audio.dsp.mel import MelSettings
-from maskaudio.models import Conditioner, MaskedTransformer, SpectrogramTokenizer, Vocoder
+from maskaudio.models import Conditioner, GriffinLimVocoder, MaskedTransformer, SpectrogramTokenizer, Vocoder
 from maskaudio.pipelines.options import CallOptions
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, PromptEncoder
 from maskaudio.pipelines.specmaskgit.decoding import decode_tokens
 from maskaudio.runtime.precision import inference
+from maskaudio.runtime.threads import is_small, one_thread
 from maskaudio.schedulers import MaskGITScheduler
 
 _AUDIBLE = 0.1  # the normalised mel at -25 dB, which the loudest cell of a training clip exceeds
@@ -48,6 +49,7 @@ class Sampler:
         self.patch = self.tokenizer.patch_size  # in bands and frames
         self.grid: tuple[int, int] = (config.num_rows, config.num_columns)
         self.frames = self.grid[1] * self.patch[1]  # in a window
+        self._is_small = self.device.type == "cpu" and is_small(self.transformer)
 
     def unmask(self, codes: Tensor, masked: Tensor, items: Sequence[Conditioning], bar: tqdm) -> Tensor:
         """Draw the masked codes of [batch, rows, columns]."""
@@ -60,7 +62,8 @@ class Sampler:
                 tensors |= callback(self.pipeline, step, self.steps - step - 1, shown) or {}
             return tensors["latents"], tensors["mask"], self.pipeline.interrupt
 
-        with torch.autocast(self.device.type, enabled=False):  # keeps autocast's cast weights between steps
+        # The outer autocast keeps the inner one's cast weights between steps.
+        with one_thread(self._is_small), torch.autocast(self.device.type, enabled=False):
             return decode_tokens(
                 self.transformer,
                 self.scheduler,
@@ -97,7 +100,7 @@ class Sampler:
 
     def encode(self, mel: Tensor, known: Tensor) -> Tensor:
         """One item's normalised mel to its codes."""
-        with inference(self.tokenizer, self.device):
+        with one_thread(self._is_small), inference(self.tokenizer, self.device):
             return self.tokenizer.encode(mel[None].to(self.device), self._batched(known))[0]
 
     def decode(
@@ -109,14 +112,15 @@ class Sampler:
             inputs.append(item.embed)
         if item.timing is not None:
             inputs.append(item.timing)
-        with inference(self.tokenizer, self.device):
+        with one_thread(self._is_small), inference(self.tokenizer, self.device):
             return self.tokenizer.decode(codes[None], [item.generator], *map(self._batched, inputs))[0].cpu()
 
     def vocode(self, log_mel: Tensor, item: Conditioning, known: Tensor | None = None) -> Tensor:
         """One item's natural-log mel to samples, on the CPU."""
         if known is not None:
             known = known.float()
-        with inference(self.vocoder, self.device):
+        is_light = self._is_small and isinstance(self.vocoder, GriffinLimVocoder)
+        with one_thread(is_light), inference(self.vocoder, self.device):
             return self.vocoder(self._batched(log_mel.float()), [item.generator], self._batched(known))[
                 0
             ].cpu()

@@ -13,6 +13,7 @@ from maskaudio.runtime.int8.denoisers import fast_denoiser
 from maskaudio.runtime.int8.hifigan import fast_vocoder
 from maskaudio.runtime.int8.specvqgan import fast_decoder
 from maskaudio.runtime.lora import has_adapter
+from maskaudio.runtime.threads import is_small, one_thread
 
 Builder = Callable[[Any], Any]
 INT8_BUILDERS: dict[type, Builder] = {
@@ -50,7 +51,12 @@ class OptimizedCache:
                 fits = self._build is compiled_blocks or network.device.type == "cpu"
                 if self._build and fits and not has_adapter(network):
                     training = network.training
-                    with torch.inference_mode(False), torch.no_grad(), torch.autocast("cpu", enabled=False):
+                    with (
+                        torch.inference_mode(False),
+                        torch.no_grad(),
+                        torch.autocast("cpu", enabled=False),
+                        one_thread(is_small(network)),
+                    ):
                         self._built = self._build(network.eval())
                     network.train(training)
                 self._key = _key(network)  # building may have moved the weights

@@ -1,6 +1,6 @@
 """Calibrating a transformer's 8-bit blocks, each of which must show that it matches its float form."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
@@ -8,15 +8,20 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from maskaudio.models import SpecMaskGITTransformer, SpecMaskGITTransformerConfig
+from maskaudio.models import MaskedTransformer, SpecMaskGITTransformerConfig
+from maskaudio.models.base import Network
 from maskaudio.models.layers.attention import Block, Rotary
 from maskaudio.runtime.devices import cpu_float_type
+from maskaudio.runtime.int8.kernels import for_network
 from maskaudio.runtime.int8.offload import offload_to_disk
-from maskaudio.runtime.int8.transformer import FastBlock
+from maskaudio.runtime.int8.transformer import FastBlock, quantize_block
+from maskaudio.runtime.state_dict import Weights, strip_prefix
 
 MIN_WIDTH = 128  # in a narrower block, the calls cost more than the products
 TOLERANCE = 0.08  # of what the block adds to a typical position
 _CONDITIONS = 16
+Inputs = tuple[Tensor, Rotary]  # of a block
+Blocks = list[Callable[..., Tensor]]
 
 
 def _calibration_inputs(
@@ -65,33 +70,51 @@ def _observe(block: Block, hidden: Tensor, rotary: Rotary) -> tuple[Tensor, dict
             hook.remove()
 
 
-def fast_blocks(network: SpecMaskGITTransformer) -> list[Callable[..., Tensor]] | None:
-    """Quantize the transformer's blocks. One that exceeds `TOLERANCE` stays in floats.
+def _quantized_blocks(blocks: Sequence[Block], calibration: Inputs, trial: Inputs) -> Weights:
+    """The tensors of each block that stays within `TOLERANCE`, under its number."""
+    hidden, rotary = calibration
+    trial_hidden, trial_rotary = trial
+    tensors = {}
+    for number, block in enumerate(blocks):
+        hidden, seen = _observe(block, hidden, rotary)
+        own = quantize_block(block, seen)
+        expected = in_floats(block, trial_hidden, trial_rotary)
+        found = FastBlock(block, own, cpu_float_type())(trial_hidden.clone(), trial_rotary)
+        relative_error = (found - expected).norm(dim=-1) / (expected - trial_hidden).norm(dim=-1)
+        if relative_error.mean() < TOLERANCE:
+            tensors |= {f"{number}/{name}": tensor for name, tensor in own.items()}
+        offload_to_disk(block.parameters())
+        trial_hidden = expected
+    return tensors
 
-    Ranges come from parts of many grids, and another, whole grid tests each block. Returns None for a
-    network that 8 bits would not speed up.
+
+def calibrated_blocks(network: Network, draw_inputs: Callable[[], tuple[Inputs, Inputs]]) -> Blocks | None:
+    """Quantize `network.blocks`. One that exceeds `TOLERANCE` stays in floats.
+
+    `draw_inputs` gives the first block's inputs for calibration, and others that test each block. Returns
+    None for a network that 8 bits would not speed up.
     """
     dtype = cpu_float_type()
     if network.config.hidden_size < MIN_WIDTH or network.dtype not in (torch.float32, dtype):
         return None
-    generator = torch.Generator().manual_seed(0)
-    calibration = network.embed(*_calibration_inputs(network.config, _CONDITIONS, generator)).float()
-    trial = network.embed(*_calibration_inputs(network.config, 1, generator)).float()
-    calibration = _some_positions(calibration, generator)
-    calibration_rotary = network.rotary(calibration.to(dtype))
-    trial_rotary = network.rotary(trial.to(dtype))
+    blocks = cast(list[Block], list(network.blocks))
+    tensors = for_network(network, lambda: _quantized_blocks(blocks, *draw_inputs()), TOLERANCE)
+    fast: Blocks = []
+    for number, block in enumerate(blocks):
+        own = strip_prefix(str(number), tensors)
+        fast.append(FastBlock(block, own, dtype) if own else partial(in_floats, block))
+    return fast
 
-    blocks: list[Callable[..., Tensor]] = []
-    for block in cast(Iterable[Block], network.blocks):
-        calibration, seen = _observe(block, calibration, calibration_rotary)
-        quantized = FastBlock(block, seen, dtype)
-        expected = in_floats(block, trial, trial_rotary)
-        found = quantized(trial.clone(), trial_rotary)
-        relative_error = (found - expected).norm(dim=-1) / (expected - trial).norm(dim=-1)
-        if relative_error.mean() < TOLERANCE:
-            offload_to_disk(block.parameters())
-            blocks.append(quantized)
-        else:
-            blocks.append(partial(in_floats, block))
-        trial = expected
-    return blocks
+
+def fast_blocks(network: MaskedTransformer) -> Blocks | None:
+    """Quantize a transformer's blocks, on parts of many grids. Another, whole grid tests each."""
+
+    def draw_inputs() -> tuple[Inputs, Inputs]:
+        generator = torch.Generator().manual_seed(0)
+        calibration = network.embed(*_calibration_inputs(network.config, _CONDITIONS, generator)).float()
+        trial = network.embed(*_calibration_inputs(network.config, 1, generator)).float()
+        calibration = _some_positions(calibration, generator)
+        dtype = cpu_float_type()
+        return (calibration, network.rotary(calibration.to(dtype))), (trial, network.rotary(trial.to(dtype)))
+
+    return calibrated_blocks(network, draw_inputs)

@@ -11,6 +11,7 @@ from maskaudio.models import DAGNetwork, DiffWaveNetwork
 from maskaudio.models.diffwave.wavenet import ResidualLayer
 from maskaudio.models.layers.conv import TimeConv, as_image, as_sequence
 from maskaudio.runtime.devices import cpu_float_type
+from maskaudio.runtime.int8 import kernels
 from maskaudio.runtime.int8.diffwave import FastGatedStack
 from maskaudio.runtime.int8.dynamic import DynamicConv
 from maskaudio.runtime.int8.gru import FastGRU
@@ -38,6 +39,7 @@ def optimized_copy(network: DAGNetwork | DiffWaveNetwork, in_int8: bool) -> Deno
     fast = copy.deepcopy(network, without_cache).to(cpu_float_type())
     if isinstance(network, DAGNetwork):
         fast.gru = FastGRU(network.gru)
+        in_int8 = in_int8 and kernels.current().has_conv
         for name, layer in network.named_modules():
             if (
                 in_int8

@@ -9,7 +9,8 @@ from torch.nn import functional as F
 from maskaudio.models.diffwave.wavenet import ResidualLayer
 from maskaudio.models.layers.conv import with_neighbors
 from maskaudio.runtime.devices import cpu_float_type
-from maskaudio.runtime.int8 import onednn
+from maskaudio.runtime.int8 import kernels
+from maskaudio.runtime.int8.quantized import QuantizedLinear, quantize_uint8
 
 _GROUP = 6  # layers whose skip connections are one product
 
@@ -26,8 +27,9 @@ class _Layer:
         self.growth = growth
         # tanh(x) is 2 sigmoid(2x) - 1, so one sigmoid serves both halves.
         twice = torch.tensor([1.0, 2.0]).repeat_interleave(width)
-        self.conv = onednn.Linear(layer.conv.weight * twice[:, None], layer.conv.bias * twice)
-        self.residual = onednn.Linear(layer.out.weight[:width] * growth, layer.out.bias[:width] * growth)
+        linear = kernels.current().linear
+        self.conv = linear(layer.conv.weight * twice[:, None], layer.conv.bias * twice)
+        self.residual = linear(layer.out.weight[:width] * growth, layer.out.bias[:width] * growth)
         self.dtype = cpu_float_type()
         self.offset = torch.tensor(-127.0)
 
@@ -35,20 +37,20 @@ class _Layer:
         """Add to `stream` [batch, time, width], and return the gated activation in bytes, at 127 to 1."""
         inputs = torch.add(shift, stream, alpha=1 / self.growth)
         scale = max(float(inputs.amax()), -float(inputs.amin()), 1e-20) / 127
-        quantized = onednn.quantize_uint8(inputs.mul_(1 / scale), clamp=False)
+        quantized = quantize_uint8(inputs.mul_(1 / scale), clamp=False)
         taps = with_neighbors(quantized, self.dilation, zero=128)
         gate, signal = self.conv(taps, self.dtype, scale).sigmoid_().chunk(2, dim=2)
         scaled_tanh = torch.add(self.offset, signal, alpha=254)
-        gated = onednn.quantize_uint8(scaled_tanh.mul_(gate), clamp=False)
+        gated = quantize_uint8(scaled_tanh.mul_(gate), clamp=False)
         self.residual.add_to(stream, gated, 1 / 127)
         return gated
 
 
-def _joint_skip(layers: Sequence[ResidualLayer]) -> onednn.Linear:
+def _joint_skip(layers: Sequence[ResidualLayer]) -> QuantizedLinear:
     """One product that sums the skip connections of `layers`, from their activations side by side."""
     weight = torch.cat([layer.out.weight.chunk(2)[1] for layer in layers], dim=1)
     biases = torch.stack([layer.out.bias.chunk(2)[1] for layer in layers])
-    return onednn.Linear(weight, biases.float().sum(0))
+    return kernels.current().linear(weight, biases.float().sum(0))
 
 
 class FastGatedStack:

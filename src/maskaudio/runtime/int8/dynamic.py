@@ -9,17 +9,16 @@ import torch
 from torch import Tensor, nn
 
 from maskaudio.runtime.devices import cpu_float_type
-from maskaudio.runtime.int8 import onednn
-from maskaudio.runtime.int8.onednn import kernel_works
+from maskaudio.runtime.int8 import kernels, onednn
+from maskaudio.runtime.int8.quantized import QuantizedLinear, quantize_uint8
 
-__all__ = ["kernel_works", "use_int8"]
 MIN_WEIGHTS = 2**19  # in a smaller layer, quantising the input costs what the product saves
 
 
-def _multiply(inputs: Tensor, packed: onednn.Linear, bias: Tensor | None) -> Tensor:
+def _multiply(inputs: Tensor, packed: QuantizedLinear, bias: Tensor | None) -> Tensor:
     """Multiply [n, inputs] in 8 bits, with a scale for each row, so one outlier does not coarsen the rest."""
     scales = inputs.abs().amax(1, keepdim=True).clamp_min_(1e-12).div_(127)
-    products = packed(onednn.quantize_uint8(inputs / scales), inputs.dtype)
+    products = packed(quantize_uint8(inputs / scales), inputs.dtype)
     if bias is None:
         return products.mul_(scales)
     return torch.addcmul(bias.to(inputs.dtype), products, scales, out=products)
@@ -31,14 +30,14 @@ class Int8Linear(nn.Linear):
     It keeps its float weights: they are what is saved, and what runs whenever gradients are on.
     """
 
-    _packed: tuple[object, onednn.Linear] | None = None
+    _packed: tuple[object, QuantizedLinear] | None = None
 
-    def packed(self) -> onednn.Linear:
+    def packed(self) -> QuantizedLinear:
         """Return the 8-bit weights, which are packed again if the float ones have changed."""
         version = None if self.weight.is_inference() else self.weight._version
         key = (self.weight.data_ptr(), version)
         if self._packed is None or self._packed[0] != key:
-            self._packed = (key, onednn.Linear(self.weight))
+            self._packed = (key, kernels.current().linear(self.weight))
         return self._packed[1]
 
     def forward(self, input: Tensor) -> Tensor:
@@ -75,7 +74,7 @@ class DynamicConv:
     """
 
     def __init__(self, weight: Tensor, bias: Tensor | None, padding: list[int], dilation: list[int]) -> None:
-        self._kernel = onednn.Conv(weight, bias, padding, dilation)
+        self._kernel = onednn.Conv(kernels.current().quantize(weight, bias), padding, dilation)
         self._dtype = cpu_float_type()
 
     def __call__(self, hidden: Tensor, floor: float | None = None) -> Tensor:
@@ -86,5 +85,5 @@ class DynamicConv:
         scale = (high - low) / 252  # with room for rounding, so nothing needs clamping
         zero = 1 + round(-low / scale)
         scaled = torch.add(hidden.new_tensor(zero - 128), flat, alpha=1 / scale, out=flat)
-        quantized = onednn.quantize_uint8(scaled, clamp=False).movedim(-1, 1)
+        quantized = quantize_uint8(scaled, clamp=False).movedim(-1, 1)
         return self._kernel(quantized, self._dtype, scale, zero)

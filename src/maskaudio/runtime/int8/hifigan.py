@@ -16,6 +16,7 @@ from maskaudio.audio.dsp.mel import DB_PER_UNIT, MelSettings, mel_magnitudes, me
 from maskaudio.models import HifiGanVocoder
 from maskaudio.models.specmaskgit.vocoders.base import TRAINING_FLOOR
 from maskaudio.runtime.devices import cpu_float_type
+from maskaudio.runtime.int8 import kernels
 from maskaudio.runtime.int8.dynamic import DynamicConv
 
 MIN_WIDTH = 32
@@ -142,22 +143,26 @@ def _trial_log_mel(mel: MelSettings) -> Tensor:
     return mel_magnitudes(samples[None], mel).log().clamp_min(TRAINING_FLOOR)
 
 
-def fast_vocoder(network: HifiGanVocoder) -> FastVocoder | None:
-    """Quantize as many of the vocoder's first stages as stay within `TOLERANCE_DB` on a test signal."""
-    if network.dtype != torch.float32:
-        return None
+def _count_int8_stages(network: HifiGanVocoder) -> int:
+    """How many of the first stages stay within `TOLERANCE_DB` on a test signal."""
     mel = network.config.mel
     log_mel = _trial_log_mel(mel)
     expected = mel_spectrogram(network.generator(log_mel.mT), mel)
 
-    def error_db(vocoder: FastVocoder) -> float:
-        found = mel_spectrogram(vocoder(log_mel), mel)
+    def error_db(int8_stages: int) -> float:
+        found = mel_spectrogram(FastVocoder(network, int8_stages)(log_mel), mel)
         return float((found - expected).abs().mean()) * DB_PER_UNIT
 
-    in_floats = FastVocoder(network, 0)
-    limit = error_db(in_floats) + TOLERANCE_DB
-    for int8_stages in range(len(in_floats.stages), 0, -1):
-        vocoder = FastVocoder(network, int8_stages)
-        if error_db(vocoder) < limit:
-            return vocoder
-    return in_floats
+    limit = error_db(0) + TOLERANCE_DB
+    counts = range(len(network.config.upsample_rates), 0, -1)
+    return next((count for count in counts if error_db(count) < limit), 0)
+
+
+def fast_vocoder(network: HifiGanVocoder) -> FastVocoder | None:
+    """Tile the vocoder, and quantize the stages that can bear it."""
+    if network.dtype != torch.float32 or not kernels.current().has_conv:
+        return None
+    found = kernels.for_network(
+        network, lambda: {"stages": torch.tensor(_count_int8_stages(network))}, TOLERANCE_DB
+    )
+    return FastVocoder(network, int(found["stages"]))

@@ -12,6 +12,7 @@ from maskaudio.audio.dsp.mel import DB_PER_UNIT
 from maskaudio.models import SpecVQGAN
 from maskaudio.models.specmaskgit.tokenizers.vqgan_layers import Decoder, Level, ResBlock, Upsample
 from maskaudio.runtime.devices import cpu_float_type
+from maskaudio.runtime.int8 import kernels
 from maskaudio.runtime.int8.dynamic import DynamicConv
 from maskaudio.runtime.int8.offload import offload_to_disk
 
@@ -92,18 +93,26 @@ class _FastDecoder:
             return torch.cat([self._decode_one(item) for item in latents.split(1)])
 
 
-def fast_decoder(network: SpecVQGAN) -> Callable[[Tensor], Tensor] | None:
-    """Quantize the decoder. Returns None if it is too narrow to gain, or if it exceeds `TOLERANCE_DB`."""
+def _error_db(network: SpecVQGAN, quantized: _FastDecoder) -> Tensor:
     config = network.config
-    if min(config.level_channels) < MIN_WIDTH or network.dtype != torch.float32:
-        return None
-    quantized = _FastDecoder(network.decoder)
-
     rows = config.num_mels // network.patch_size[0]
     codes = torch.randint(config.codebook_size, (1, rows, 3), generator=torch.Generator().manual_seed(0))
     latents = network.post_quant_conv(network.quantize(codes)).contiguous(memory_format=torch.channels_last)
-    error_db = (quantized(latents) - network.decoder(latents)).abs().mean() * DB_PER_UNIT
-    if not error_db < TOLERANCE_DB:  # also if it is NaN
+    return (quantized(latents) - network.decoder(latents)).abs().mean() * DB_PER_UNIT
+
+
+def fast_decoder(network: SpecVQGAN) -> Callable[[Tensor], Tensor] | None:
+    """Quantize the decoder. Returns None if it is too narrow to gain, or if it exceeds `TOLERANCE_DB`."""
+    is_wide = min(network.config.level_channels) >= MIN_WIDTH
+    if not is_wide or network.dtype != torch.float32 or not kernels.current().has_conv:
         return None
-    offload_to_disk(network.parameters())  # the encoder's too, which only edits read
+    quantized = _FastDecoder(network.decoder)
+
+    def calibrate() -> dict[str, Tensor]:
+        error_db = _error_db(network, quantized)
+        offload_to_disk(network.parameters())  # the encoder's too, which only edits read
+        return {"error_db": error_db}
+
+    if not kernels.for_network(network, calibrate)["error_db"] < TOLERANCE_DB:  # also if it is NaN
+        return None
     return quantized

@@ -13,7 +13,9 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from maskaudio.models.layers.attention import Block, Rotary, self_attention
-from maskaudio.runtime.int8 import onednn
+from maskaudio.runtime.int8 import kernels
+from maskaudio.runtime.int8.quantized import QuantizedWeight, quantize_uint8
+from maskaudio.runtime.state_dict import Weights
 
 _MARGIN = 1.25  # of range beyond what calibration saw
 _DEVIATIONS = 4.5  # from the mean, which the range covers whatever was seen
@@ -67,66 +69,88 @@ class SmoothQuantScales:
         return weight, bias
 
 
+def quantize_block(block: Block, seen: dict[nn.Module, Tensor]) -> Weights:
+    """The tensors of a `FastBlock`. `seen` holds each linear layer's input in calibration."""
+    qkv = SmoothQuantScales(seen[block.qkv], block.qkv)
+    out = SmoothQuantScales(seen[block.attention_out], block.attention_out)
+    mlp = SmoothQuantScales(seen[block.mlp_in], block.mlp_in)
+
+    # Attention averages the values, so their scale and offset are its output's.
+    width = len(out.step)
+    qkv.weight[-width:], qkv.bias[-width:] = out.fold(qkv.weight[-width:], qkv.bias[-width:])
+    query_scale = (width // block.heads) ** -0.5 / math.log(2)  # for `attend_in_base_two`
+    qkv.weight[:width] *= query_scale
+    qkv.bias[:width] *= query_scale
+
+    peaks = seen[block.mlp_out].flatten(0, -2).amax(0).float()  # each neuron's largest activation
+    main, side = _split_neurons(peaks)
+    out_weight = block.mlp_out.weight.float()
+    quantize = kernels.current().quantize
+    parts = {
+        "attention_norm": qkv.fold(block.attention_norm.weight, block.attention_norm.bias),
+        "qkv": quantize(qkv.weight, qkv.bias),
+        "attention_out": quantize(out.weight, out.bias),
+        "mlp_norm": mlp.fold(block.mlp_norm.weight, block.mlp_norm.bias),
+        "mlp_in": quantize(mlp.weight[main], mlp.bias[main]),
+        "mlp_out": quantize(out_weight[:, main], block.mlp_out.bias),
+        "side": (mlp.weight[side], mlp.bias[side], out_weight[:, side].T) if len(side) else (),
+        "peak": (peaks[main].max(),),
+    }
+    return {
+        f"{name}.{index}": tensor.contiguous()
+        for name, tensors in parts.items()
+        for index, tensor in enumerate(tensors)
+    }
+
+
+def _split_neurons(peaks: Tensor) -> tuple[Tensor, Tensor]:
+    """The MLP's neurons that are quantized, and the outliers."""
+    num_outliers = int((peaks > _OUTLIER * peaks.quantile(0.9).clamp_min(1)).sum())
+    num_side = min(16 * math.ceil(num_outliers / 16), len(peaks) // 2)
+    order = peaks.argsort(descending=True, stable=True)
+    return order[num_side:], order[:num_side]
+
+
 class FastBlock:
     """The 8-bit form of a transformer `Block`, over [batch, length, width]. It adds to its input in place.
 
-    `seen` holds each linear layer's input in calibration.
+    `tensors` are `quantize_block`'s.
     """
 
-    def __init__(self, block: Block, seen: dict[nn.Module, Tensor], dtype: torch.dtype) -> None:
+    def __init__(self, block: Block, tensors: Weights, dtype: torch.dtype) -> None:
+        def part(name: str) -> list[Tensor]:
+            return [tensors[key] for key in sorted(tensors) if key.startswith(f"{name}.")]
+
         self.heads = block.heads
         self.dtype = dtype
         self.eps = block.mlp_norm.eps
-        qkv = SmoothQuantScales(seen[block.qkv], block.qkv)
-        out = SmoothQuantScales(seen[block.attention_out], block.attention_out)
-        mlp = SmoothQuantScales(seen[block.mlp_in], block.mlp_in)
-        self.attention_norm = qkv.fold(block.attention_norm.weight, block.attention_norm.bias)
-        self.mlp_norm = mlp.fold(block.mlp_norm.weight, block.mlp_norm.bias)
-
-        # Attention averages the values, so their scale and offset are its output's.
-        width = len(out.step)
-        qkv.weight[-width:], qkv.bias[-width:] = out.fold(qkv.weight[-width:], qkv.bias[-width:])
-        query_scale = (width // self.heads) ** -0.5 / math.log(2)  # for `attend_in_base_two`
-        qkv.weight[:width] *= query_scale
-        qkv.bias[:width] *= query_scale
-        self.qkv = onednn.Linear(qkv.weight, qkv.bias)
-        self.attention_out = onednn.Linear(out.weight, out.bias)
-
-        peaks = seen[block.mlp_out].flatten(0, -2).amax(0).float()
-        self._split_mlp(mlp, block.mlp_out, peaks)
-
-    def _split_mlp(self, mlp_in: SmoothQuantScales, mlp_out: nn.Linear, peaks: Tensor) -> None:
-        """Quantize the MLP but for its outlier neurons. `peaks` holds each neuron's largest activation."""
-        num_outliers = int((peaks > _OUTLIER * peaks.quantile(0.9).clamp_min(1)).sum())
-        num_side = min(16 * math.ceil(num_outliers / 16), len(peaks) // 2)
-        order = peaks.argsort(descending=True, stable=True)
-        side = order[:num_side]
-        main = order[num_side:]
-
-        out_weight = mlp_out.weight.float()
-        self.scale = (_MARGIN * max(1, float(peaks[main].max())) + _GELU_FLOOR) / 254
+        # Copies, since views of a file are unaligned, which changes how sums round.
+        self.attention_norm, self.mlp_norm, self.side = (
+            [tensor.clone() for tensor in part(name)] for name in ("attention_norm", "mlp_norm", "side")
+        )
+        self.qkv, self.attention_out, self.mlp_in, self.mlp_out = (
+            kernels.current().linear_class(QuantizedWeight(*part(name)))
+            for name in ("qkv", "attention_out", "mlp_in", "mlp_out")
+        )
+        self.scale = (_MARGIN * max(1, float(*part("peak"))) + _GELU_FLOOR) / 254
         self.zero = math.ceil(_GELU_FLOOR / self.scale)
-        self.mlp_in = onednn.Linear(mlp_in.weight[main], mlp_in.bias[main])
-        self.mlp_out = onednn.Linear(out_weight[:, main], mlp_out.bias)
-        self.side = None
-        if num_side:
-            self.side = (mlp_in.weight[side], mlp_in.bias[side], out_weight[:, side].T.contiguous())
 
-    def _scaled_input(self, hidden: Tensor, norm: tuple[Tensor, Tensor]) -> Tensor:
-        return F.layer_norm(hidden, hidden.shape[-1:], *norm, self.eps)
+    def _scaled_input(self, hidden: Tensor, norm: list[Tensor]) -> Tensor:
+        weight, bias = norm
+        return F.layer_norm(hidden, hidden.shape[-1:], weight, bias, self.eps)
 
     def __call__(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
         hidden = hidden.float()
         scaled_input = self._scaled_input(hidden, self.attention_norm)
-        qkv = self.qkv(onednn.quantize_uint8(scaled_input), self.dtype)
+        qkv = self.qkv(quantize_uint8(scaled_input), self.dtype)
         attended = self_attention(qkv, self.heads, rotary, keep, attend_in_base_two)
         if keep is not None:
             hidden = hidden[:, keep]
-        hidden = self.attention_out.add_to(hidden, onednn.quantize_uint8(attended))
+        hidden = self.attention_out.add_to(hidden, quantize_uint8(attended))
 
         scaled_input = self._scaled_input(hidden, self.mlp_norm)
-        if self.side is not None:
+        if self.side:
             in_weight, in_bias, out_weight = self.side
             hidden += F.gelu(F.linear(scaled_input, in_weight, in_bias)) @ out_weight
-        inner = self.mlp_in.gelu(onednn.quantize_uint8(scaled_input), None, self.scale, self.zero)
+        inner = self.mlp_in.gelu(quantize_uint8(scaled_input), self.scale, self.zero)
         return self.mlp_out.add_to(hidden, inner, self.scale, self.zero)
