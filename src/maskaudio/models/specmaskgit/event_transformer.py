@@ -5,6 +5,8 @@ sound of any length up to the window costs only its own columns. The condition a
 every position. And in training, several sounds are packed into one row, each attending to itself alone.
 """
 
+from typing import Any
+
 import torch
 from diffusers.utils.accelerate_utils import apply_forward_hook
 from huggingface_hub.dataclasses import strict
@@ -124,10 +126,17 @@ class EventTransformer(MaskedTransformer):
             segments: [batch, columns]: the packed sound that each column is of, or -1 between two.
             predict_condition: Also return each column's guess at its condition, which training scores.
         """
+        optimized = self.optimized_module()  # a whole network, or only its blocks
+        if callable(optimized) and segments is None and not predict_condition:
+            logits = optimized(codes, masked, *_conditions(codes, embeds, conditioned, timing))
+            if logits_mask is None:
+                return logits
+            return logits.flatten(1, 2).index_select(1, logits_mask.flatten().nonzero()[:, 0])
+
         hidden = self.embed(codes, masked, embeds, conditioned, timing, segments)
         rotary = self.rotary(hidden)
         if segments is None:
-            for block in self.optimized_module() or self.blocks:
+            for block in self._fastest_blocks(optimized):
                 hidden = block(hidden, rotary)
         else:
             visible = same_segment(segments)
@@ -152,9 +161,12 @@ class EventTransformer(MaskedTransformer):
         hidden = self.embed(codes, torch.zeros_like(codes, dtype=torch.bool), embeds, None)
         rotary = self.rotary(hidden)
         depth = layer % (len(self.blocks) + 1)
-        for block in (self.optimized_module() or self.blocks)[:depth]:
+        for block in self._fastest_blocks(self.optimized_module())[:depth]:
             hidden = block(hidden, rotary)
         return F.layer_norm(hidden.float(), hidden.shape[-1:])
+
+    def _fastest_blocks(self, optimized: Any) -> Any:
+        return getattr(optimized, "blocks", optimized) or self.blocks
 
     def rotary(self, hidden: Tensor) -> Rotary:
         head_size = self.config.hidden_size // self.config.num_attention_heads
@@ -170,13 +182,24 @@ class EventTransformer(MaskedTransformer):
         segments: Tensor | None = None,
     ) -> Tensor:
         """The first block's input [batch, columns, width]."""
-        batch, _, columns = codes.shape
-        if conditioned is not None:
-            embeds = embeds * conditioned[..., None]
-        if embeds.ndim == 2:
-            embeds = embeds[:, None].expand(-1, columns, -1)
-        if timing is None:
-            timing = event_timing(columns).to(codes.device).expand(batch, -1, -1)
+        condition = self.embed_condition(*_conditions(codes, embeds, conditioned, timing))
+        return self.grid.embed(codes, masked, segments) + condition
+
+    def embed_condition(self, embeds: Tensor, timing: Tensor) -> Tensor:
+        """What is added to each position, from its embedding and timing, both [batch, columns, ...]."""
         scaled = embeds * self.config.condition_dim**0.5
-        condition = torch.cat([scaled, 2 * timing_features(timing)], dim=-1).to(self.dtype)
-        return self.grid.embed(codes, masked, segments) + self.condition(condition)
+        return self.condition(torch.cat([scaled, 2 * timing_features(timing)], dim=-1).to(self.dtype))
+
+
+def _conditions(
+    codes: Tensor, embeds: Tensor, conditioned: Tensor | None, timing: Tensor | None
+) -> tuple[Tensor, Tensor]:
+    """Each column's embedding and timing, with the defaults filled in."""
+    batch, _, columns = codes.shape
+    if conditioned is not None:
+        embeds = embeds * conditioned[..., None]
+    if embeds.ndim == 2:
+        embeds = embeds[:, None].expand(-1, columns, -1)
+    if timing is None:
+        timing = event_timing(columns).to(codes.device).expand(batch, -1, -1)
+    return embeds, timing

@@ -25,15 +25,16 @@ def decode_tokens(
     num_steps: int,
     guidance_scale: float,
     on_step_end: StepHook,
+    batch_size: int,
 ) -> Tensor:
     """MaskGIT's parallel decoding (Chang et al., 2022; Comunità et al., 2024, section 3.4).
 
     Each step predicts every masked code, and then masks the least certain ones again.
-    `codes` and `masked` are [batch, rows, columns].
+    `codes` and `masked` are [batch, rows, columns]. `batch_size` items share each pass.
     """
     if not masked.any():
         return codes
-    guided_logits = _GuidedLogits(transformer, scheduler, items, codes.device)
+    guided_logits = _GuidedLogits(transformer, scheduler, items, batch_size)
     generators = [item.generator for item in items]
     num_masked = masked.flatten(1).sum(1).tolist()
 
@@ -48,11 +49,9 @@ def decode_tokens(
 
 
 class _GuidedLogits:
-    """Guidance for a whole batch, with two shortcuts.
+    """Guidance for a whole batch, `size` items at a time.
 
-    On a CPU, items go through the transformer one at a time. That is no slower there, and makes an item's
-    rounding, and so its sound, independent of its batch. And our scheduler is given only the masked codes'
-    logits, while someone else's `step` gets the whole grid's.
+    Our scheduler is given only the masked codes' logits, while someone else's `step` gets the whole grid's.
     """
 
     def __init__(
@@ -60,9 +59,9 @@ class _GuidedLogits:
         transformer: MaskedTransformer,
         scheduler: MaskGITScheduler,
         items: Sequence[Conditioning],
-        device: torch.device,
+        size: int,
     ) -> None:
-        self._size = 1 if device.type == "cpu" else len(items)
+        self._size = size
         self._masked_only = getattr(scheduler.step, "__func__", None) is _OUR_STEP
         interval = scheduler.config.guidance_interval
         self._guidances = [

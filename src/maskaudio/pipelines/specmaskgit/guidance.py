@@ -73,7 +73,8 @@ class ClassifierFreeGuidance:
             if device.type == "cpu" and len(grid.codes) == 1:
                 return self.transformer(*inputs, logits_mask=grid.logits_mask[0], **timing).float()
             logits = self.transformer(*inputs, **timing)
-            return logits.unflatten(0, (len(branches), -1))[:, grid.logits_mask].float()
+            cells = logits.reshape(len(branches), -1, logits.shape[-1])
+            return cells.index_select(1, grid.logits_mask.flatten().nonzero()[:, 0]).float()
 
     # What follows only saves passes.
 

@@ -13,10 +13,12 @@ from maskaudio.models import Conditioner, GriffinLimVocoder, MaskedTransformer, 
 from maskaudio.pipelines.options import CallOptions
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, PromptEncoder
 from maskaudio.pipelines.specmaskgit.decoding import decode_tokens
+from maskaudio.runtime.batching import SeparateProducts, is_batch_invariant
 from maskaudio.runtime.precision import inference
 from maskaudio.runtime.threads import is_small, one_thread
 from maskaudio.schedulers import MaskGITScheduler
 
+_SHARED = 16  # short sounds in a pass, beyond which it outgrows the CPU's cache
 _AUDIBLE = 0.1  # the normalised mel at -25 dB, which the loudest cell of a training clip exceeds
 
 
@@ -51,7 +53,23 @@ class Sampler:
         self.frames = self.grid[1] * self.patch[1]  # in a window
         self._is_small = self.device.type == "cpu" and is_small(self.transformer)
 
-    def unmask(self, codes: Tensor, masked: Tensor, items: Sequence[Conditioning], bar: tqdm) -> Tensor:
+    def batch_size(self, items: Sequence[Conditioning], columns: int) -> int:
+        """How many new sounds of this length share each pass.
+
+        On a CPU they do so only where each still comes out exactly as it would alone.
+        """
+        if self.device.type != "cpu":
+            return len(items)
+        kinds = {(item.embed is None, item.negative is None) for item in items}  # which steer the guidance
+        if len(items) == 1 or len(kinds) > 1:
+            return 1
+        with one_thread(self._is_small), inference(self.transformer, self.device):
+            is_exact = is_batch_invariant(self.transformer, self.tokenizer, columns)
+        return _SHARED if is_exact else 1
+
+    def unmask(
+        self, codes: Tensor, masked: Tensor, items: Sequence[Conditioning], bar: tqdm, batch_size: int = 1
+    ) -> Tensor:
         """Draw the masked codes of [batch, rows, columns]."""
 
         def on_step_end(step: int, codes: Tensor, masked: Tensor) -> tuple[Tensor, Tensor, bool]:
@@ -73,20 +91,26 @@ class Sampler:
                 num_steps=self.steps,
                 guidance_scale=self.scale,
                 on_step_end=on_step_end,
+                batch_size=batch_size,
             )
 
     def draw_grids(self, items: Sequence[Conditioning], columns: int) -> Tensor:
         """Draw [items, rows, columns] from nothing."""
         masked = torch.ones(len(items), self.grid[0], columns, dtype=torch.bool)
         with self.pipeline.progress_bar(total=self.steps) as bar:
-            return self.unmask(torch.zeros_like(masked, dtype=torch.long), masked, items, bar)
+            codes = torch.zeros_like(masked, dtype=torch.long)
+            return self.unmask(codes, masked, items, bar, self.batch_size(items, columns))
 
-    def decode_audible(self, codes: Tensor, item: Conditioning) -> tuple[Tensor, Tensor]:
+    def decode_audible(
+        self, codes: Tensor, item: Conditioning, mel: Tensor | None = None
+    ) -> tuple[Tensor, Tensor]:
         """Decode one item's codes, and draw them again if they are silent. Returns the codes and the mel.
 
         A sound that is mostly pauses, such as a sneeze, now and then comes out as nothing but a pause.
+        `mel` is the codes' own, if they have been decoded.
         """
-        mel = self.decode(codes, item)
+        if mel is None:
+            mel = self.decode(codes, item)
         retries = 0 if item.embed is None else self.scheduler.config.silence_retries
         for _ in range(retries):
             if mel.max() > _AUDIBLE or self.pipeline.interrupt:
@@ -114,6 +138,15 @@ class Sampler:
             inputs.append(item.timing)
         with one_thread(self._is_small), inference(self.tokenizer, self.device):
             return self.tokenizer.decode(codes[None], [item.generator], *map(self._batched, inputs))[0].cpu()
+
+    def decode_together(self, codes: Tensor, items: Sequence[Conditioning]) -> Tensor:
+        """Decode [items, rows, columns] of events in shared passes, each as `decode` would."""
+        blank = torch.zeros(self.transformer.config.condition_dim)
+        embeds = torch.stack([blank if item.embed is None else item.embed for item in items])
+        timing = torch.stack([item.timing for item in items if item.timing is not None])
+        generators = [item.generator for item in items]
+        with one_thread(self._is_small), inference(self.tokenizer, self.device), SeparateProducts():
+            return self.tokenizer.decode(codes, generators, None, None, embeds, timing)
 
     def vocode(self, log_mel: Tensor, item: Conditioning, known: Tensor | None = None) -> Tensor:
         """One item's natural-log mel to samples, on the CPU."""

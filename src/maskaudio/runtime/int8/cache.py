@@ -10,6 +10,7 @@ from torch import nn
 from maskaudio import models
 from maskaudio.runtime.int8.calibration import fast_blocks
 from maskaudio.runtime.int8.denoisers import fast_denoiser
+from maskaudio.runtime.int8.events import fast_event_transformer
 from maskaudio.runtime.int8.hifigan import fast_vocoder
 from maskaudio.runtime.int8.specvqgan import fast_decoder
 from maskaudio.runtime.lora import has_adapter
@@ -18,7 +19,7 @@ from maskaudio.runtime.threads import is_small, one_thread
 Builder = Callable[[Any], Any]
 INT8_BUILDERS: dict[type, Builder] = {
     models.SpecMaskGITTransformer: fast_blocks,
-    models.EventTransformer: fast_blocks,
+    models.EventTransformer: fast_event_transformer,
     models.SpecVQGAN: fast_decoder,
     models.HifiGanVocoder: fast_vocoder,
     models.DAGNetwork: fast_denoiser,

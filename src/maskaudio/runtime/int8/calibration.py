@@ -24,7 +24,7 @@ Inputs = tuple[Tensor, Rotary]  # of a block
 Blocks = list[Callable[..., Tensor]]
 
 
-def _calibration_inputs(
+def random_grids(
     config: SpecMaskGITTransformerConfig, count: int, generator: torch.Generator
 ) -> tuple[Tensor, ...]:
     """Draw the transformer's inputs: random grids from fully masked to whole, each with its own condition."""
@@ -111,8 +111,8 @@ def fast_blocks(network: MaskedTransformer) -> Blocks | None:
 
     def draw_inputs() -> tuple[Inputs, Inputs]:
         generator = torch.Generator().manual_seed(0)
-        calibration = network.embed(*_calibration_inputs(network.config, _CONDITIONS, generator)).float()
-        trial = network.embed(*_calibration_inputs(network.config, 1, generator)).float()
+        calibration = network.embed(*random_grids(network.config, _CONDITIONS, generator)).float()
+        trial = network.embed(*random_grids(network.config, 1, generator)).float()
         calibration = _some_positions(calibration, generator)
         dtype = cpu_float_type()
         return (calibration, network.rotary(calibration.to(dtype))), (trial, network.rotary(trial.to(dtype)))

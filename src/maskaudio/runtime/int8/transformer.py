@@ -17,6 +17,7 @@ from maskaudio.runtime.int8 import kernels
 from maskaudio.runtime.int8.quantized import QuantizedWeight, quantize_uint8
 from maskaudio.runtime.state_dict import Weights
 
+SHORT = 48  # positions, up to which a sequence is rounded the same way in any batch
 _MARGIN = 1.25  # of range beyond what calibration saw
 _DEVIATIONS = 4.5  # from the mean, which the range covers whatever was seen
 _GELU_FLOOR = 0.17
@@ -142,7 +143,8 @@ class FastBlock:
     def __call__(self, hidden: Tensor, rotary: Rotary = None, keep: Tensor | None = None) -> Tensor:
         hidden = hidden.float()
         scaled_input = self._scaled_input(hidden, self.attention_norm)
-        qkv = self.qkv(quantize_uint8(scaled_input), self.dtype)
+        is_short = hidden.shape[1] <= SHORT
+        qkv = self.qkv(quantize_uint8(scaled_input), torch.float32 if is_short else self.dtype)
         attended = self_attention(qkv, self.heads, rotary, keep, attend_in_base_two)
         if keep is not None:
             hidden = hidden[:, keep]
@@ -151,6 +153,7 @@ class FastBlock:
         scaled_input = self._scaled_input(hidden, self.mlp_norm)
         if self.side:
             in_weight, in_bias, out_weight = self.side
-            hidden += F.gelu(F.linear(scaled_input, in_weight, in_bias)) @ out_weight
+            for total, sequence in zip(hidden, scaled_input, strict=True):
+                total += F.gelu(F.linear(sequence, in_weight, in_bias)) @ out_weight
         inner = self.mlp_in.gelu(quantize_uint8(scaled_input), self.scale, self.zero)
         return self.mlp_out.add_to(hidden, inner, self.scale, self.zero)

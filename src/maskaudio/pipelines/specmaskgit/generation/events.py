@@ -71,16 +71,37 @@ def event_clips(
     joins = [LoopJoin.of(length, rate, loop) for length in lengths]
     bodies = [length + join.lead - join.bridge for length, join in zip(lengths, joins, strict=True)]
     beginnings = first_grids(sampler, items, bodies, fills=loop)
+    renderers = [
+        EventRenderer(sampler, plan, item, codes, channels, is_layer)
+        for (plan, item, codes), is_layer in zip(beginnings, layered, strict=True)
+    ]
+    _decode_short_ones(sampler, renderers)
     clips = []
-    for (plan, item, codes), is_layer, length, join in zip(beginnings, layered, lengths, joins, strict=True):
-        blocks = EventRenderer(sampler, plan, item, channels, is_layer).blocks(codes)
-        blocks = fade_in_out(blocks, plan.length, rate, fade=not loop)
+    for renderer, length, join in zip(renderers, lengths, joins, strict=True):
+        blocks = fade_in_out(renderer.blocks(), renderer.plan.length, rate, fade=not loop)
         if loop:
-            blocks = _looped(sampler, blocks, join, replace(item, timing=None))
-        silence = _silence(channels, length - plan.length)
+            blocks = _looped(sampler, blocks, join, replace(renderer.item, timing=None))
+        silence = _silence(channels, length - renderer.plan.length)
         blocks = fade_in_out(chain(blocks, silence), length, rate, fade=False)
-        clips.append(_evenly_cut(blocks, rate) if is_layer else blocks)
+        clips.append(_evenly_cut(blocks, rate) if renderer.is_layer else blocks)
     return clips
+
+
+def _decode_short_ones(sampler: Sampler, renderers: Sequence["EventRenderer"]) -> None:
+    """Give their mels to the sounds that can share the decoder's passes. The rest decode as they are read."""
+    by_columns = defaultdict(list)
+    for renderer in renderers:
+        by_columns[renderer.first_codes.shape[1]].append(renderer)
+    for columns, alike in by_columns.items():
+        size = sampler.batch_size([renderer.item for renderer in alike], columns)
+        if size == 1 or sampler.device.type != "cpu":
+            continue
+        for first in range(0, len(alike), size):
+            batch = alike[first : first + size]
+            codes = torch.stack([renderer.first_codes for renderer in batch])
+            mels = sampler.decode_together(codes, [renderer.item for renderer in batch])
+            for renderer, mel in zip(batch, mels, strict=True):
+                renderer.first_mel = mel
 
 
 def _silence(channels: int, length: int, block: int = 2**18) -> Iterator[np.ndarray]:
@@ -131,26 +152,34 @@ class EventRenderer:
     """
 
     def __init__(
-        self, sampler: Sampler, plan: EventPlan, item: Conditioning, channels: int, is_layer: bool
+        self,
+        sampler: Sampler,
+        plan: EventPlan,
+        item: Conditioning,
+        codes: Tensor,
+        channels: int,
+        is_layer: bool,
     ) -> None:
         self.sampler = sampler
         self.plan = plan
         self.item = item
+        self.first_codes = codes
+        self.first_mel: Tensor | None = None
+        self.side_generator = item_generators(item.generator, 1)[0]  # in mono too, so that mid equals mono
         self.channels = channels
         self.is_layer = is_layer
         self.column = sampler.patch[1] * sampler.mel.hop_length
         self.total = math.ceil(plan.length / self.column)
         self.context = max(_OVERLAP_COLUMNS, round(_CONTEXT_SHARE * sampler.grid[1]))
 
-    def blocks(self, codes: Tensor) -> Iterator[np.ndarray]:
+    def blocks(self) -> Iterator[np.ndarray]:
         sampler = self.sampler
         rate = sampler.mel.sampling_rate
-        side_generator = item_generators(self.item.generator, 1)[0]  # in mono too, so that mid equals mono
-        codes, mel = sampler.decode_audible(codes, self.item)
+        codes, mel = sampler.decode_audible(self.first_codes, self.item, self.first_mel)
         tracks = [_Track(sampler, self.item.generator, self.context, torch.ones(1), mel)]
         if self.channels == 2:
             gains = side_gains(sampler.mel, is_ambience=not self.plan.is_whole)
-            tracks.append(_Track(sampler, side_generator, self.context, gains))
+            tracks.append(_Track(sampler, self.side_generator, self.context, gains))
 
         gain = None
         for window_codes, item, is_last in self._windows(codes):
