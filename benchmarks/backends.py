@@ -1,10 +1,11 @@
 """Four of the paper's blocks, for one guided step, in each runtime that could have been the 8-bit path.
 
-pip install torchao onnx onnxruntime; python benchmarks/backends.py
+pip install torchao onnx onnxruntime; python benchmarks/backends.py [NAME ...]
 """
 
 import copy
 import io
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from timing import in_turn
 from torch import nn
 
 from maskaudio import models
+from maskaudio.runtime.devices import cpu_float_type
 from maskaudio.runtime.int8.calibration import fast_blocks
 from maskaudio.runtime.int8.dynamic import use_int8
 
@@ -29,7 +31,8 @@ def in_bfloat16(blocks: nn.Module) -> Run:
 
 def onednn_unfused(blocks: nn.Module) -> Run:
     use_int8(blocks, True)
-    return torch.autocast("cpu")(lambda hidden: blocks(hidden.bfloat16()))
+    dtype = cpu_float_type()
+    return torch.autocast("cpu", enabled=dtype == torch.bfloat16)(lambda hidden: blocks(hidden.to(dtype)))
 
 
 def torchao(blocks: nn.Module) -> Any:
@@ -61,7 +64,7 @@ def onnx_runtime(blocks: nn.Module) -> Run:
 
 
 @torch.no_grad()
-def main() -> None:
+def main(names: list[str]) -> None:
     network = models.SpecMaskGITTransformer(models.SpecMaskGITTransformerConfig(num_hidden_layers=4)).eval()
     codes = torch.randint(1024, (2, 5, 53))
     hidden, blocks = (
@@ -77,6 +80,7 @@ def main() -> None:
     builders |= {"oneDNN, fused": fused, "torchao": torchao, "ONNX Runtime int8": onnx_runtime}
     builders["torch.compile, bfloat16"] = lambda blocks: in_bfloat16(torch.compile(blocks))
     builders["torch.compile, torchao"] = lambda blocks: torch.compile(torchao(blocks))
+    builders = {name: build for name, build in builders.items() if not names or name in names}
     expected, calls, notes = blocks(hidden), {}, {}
     for name, build in builders.items():
         start = time.perf_counter()
@@ -91,4 +95,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -1,28 +1,37 @@
-"""Other text-to-audio models at their published sizes and steps, with random weights, for 10 s of audio.
+"""Other text-to-audio models at their published sizes and steps, with random weights.
 
 One step of each is timed and multiplied by the number of steps, and its decoder is added. Text encoders and
-samplers are left out, in the peers' favour.
+samplers are left out, in the peers' favour. Each runs at just the length that is asked for, which also
+favours those that were trained on one length.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import diffusers
 import torch
 import transformers
-from timing import in_turn, timed
+from timing import timed
 from torch import nn
+
+from maskaudio.runtime.devices import cpu_float_type
+
+Noise = Callable[..., torch.Tensor]
 
 
 @dataclass
 class Peer:
     steps: int
     networks: list[nn.Module]  # the generator first
-    step: Callable[[], object]
-    decode: Callable[[], object]
+    frame_rate: float  # of its latents or codes
+    step: Callable[[int], object]  # each takes the number of frames
+    decode: Callable[[int], object]
+    is_autoregressive: bool = False  # if so, it takes a step for each frame
 
 
-def audioldm2(noise: Callable[..., torch.Tensor]) -> Peer:
+def audioldm2(noise: Noise) -> Peer:
     unet = diffusers.AudioLDM2UNet2DConditionModel(
         in_channels=8,
         out_channels=8,
@@ -42,12 +51,15 @@ def audioldm2(noise: Callable[..., torch.Tensor]) -> Peer:
     return Peer(
         200,
         [unet, vae, vocoder],
-        lambda: unet(noise(2, 8, 256, 16), 500, noise(2, 8, 768), encoder_hidden_states_1=noise(2, 16, 1024)),
-        lambda: vocoder(vae.decode(noise(1, 8, 256, 16)).sample[:, 0]),
+        25.6,
+        lambda frames: unet(
+            noise(2, 8, frames, 16), 500, noise(2, 8, 768), encoder_hidden_states_1=noise(2, 16, 1024)
+        ),
+        lambda frames: vocoder(vae.decode(noise(1, 8, frames, 16)).sample[:, 0]),
     )
 
 
-def musicgen_small(noise: Callable[..., torch.Tensor]) -> Peer:
+def musicgen_small(noise: Noise) -> Peer:
     """A step halfway through the clip, whose cache is of the mean length."""
     decoder = transformers.MusicgenForCausalLM(transformers.MusicgenDecoderConfig())
     codec = transformers.EncodecModel(
@@ -61,18 +73,17 @@ def musicgen_small(noise: Callable[..., torch.Tensor]) -> Peer:
     )
     caches = {}
 
-    def step() -> None:
+    def step(frames: int) -> None:
         text = noise(2, 16, 1024)
-        codes = torch.zeros(8, 1 if text.dtype in caches else 250, dtype=torch.long)
-        out = decoder(
-            codes, encoder_hidden_states=text, past_key_values=caches.get(text.dtype), use_cache=True
-        )
-        caches[text.dtype] = out.past_key_values
+        key = text.dtype, frames
+        codes = torch.zeros(8, 1 if key in caches else frames // 2, dtype=torch.long)
+        out = decoder(codes, encoder_hidden_states=text, past_key_values=caches.get(key), use_cache=True)
+        caches[key] = out.past_key_values
 
-    return Peer(500, [decoder, codec], step, lambda: codec.decoder(noise(1, 128, 500)))
+    return Peer(1, [decoder, codec], 50, step, lambda frames: codec.decoder(noise(1, 128, frames)), True)
 
 
-def stable_audio_open_small(noise: Callable[..., torch.Tensor]) -> Peer:
+def stable_audio_open_small(noise: Noise) -> Peer:
     """diffusers' nearest shape. It is distilled: 8 steps, with no guidance."""
     shape = {
         "num_layers": 16,
@@ -85,12 +96,13 @@ def stable_audio_open_small(noise: Callable[..., torch.Tensor]) -> Peer:
     return Peer(
         8,
         [dit, vae],
-        lambda: dit(noise(1, 64, 216), noise(1), noise(1, 65, 768), noise(1, 1, 768)),
-        lambda: vae.decode(noise(1, 64, 216)),
+        21.5,
+        lambda frames: dit(noise(1, 64, frames), noise(1), noise(1, 65, 768), noise(1, 1, 768)),
+        lambda frames: vae.decode(noise(1, 64, frames)),
     )
 
 
-def stable_audio_3_small(noise: Callable[..., torch.Tensor]) -> Peer:
+def stable_audio_3_small(noise: Noise) -> Peer:
     dit = diffusers.StableAudio3DiTModel(
         embed_dim=1024, depth=20, num_heads=16, use_differential_attention=False
     )
@@ -98,23 +110,38 @@ def stable_audio_3_small(noise: Callable[..., torch.Tensor]) -> Peer:
     return Peer(
         8,
         [dit, vae],
-        lambda: dit(noise(1, 256, 108), noise(1), noise(1, 257, 768), noise(1, 768)),
-        lambda: vae.decode(noise(1, 256, 108)),
+        10.8,
+        lambda frames: dit(noise(1, 256, frames), noise(1), noise(1, 257, 768), noise(1, 768)),
+        lambda frames: vae.decode(noise(1, 256, frames)),
     )
 
 
+PEERS = {
+    build.__name__: build
+    for build in (audioldm2, musicgen_small, stable_audio_open_small, stable_audio_3_small)
+}
+
+
+def _seconds(peer: Peer, duration: float) -> float:
+    frames = math.ceil(duration * peer.frame_rate)
+    if peer.is_autoregressive:
+        peer.step(frames)  # which fills its cache
+    steps = frames if peer.is_autoregressive else peer.steps
+    step = min(timed(partial(peer.step, frames)) for _ in range(2))
+    return steps * step + timed(partial(peer.decode, frames))
+
+
 @torch.no_grad()
-def report(ours: dict[str, Callable[[], object]]) -> None:
-    """Ours is timed beside each peer, to show how busy the machine was."""
-    for build in (audioldm2, musicgen_small, stable_audio_open_small, stable_audio_3_small):
-        dtype = torch.float32
-        peer = build(lambda *shape: torch.randn(shape).to(dtype))  # noqa: B023 (it follows the loop below)
+def report(names: Sequence[str], ours: dict[float, Callable[[], object]]) -> None:
+    """Time peers, in the CPU's faster float type, beside our call for each duration."""
+    dtype = cpu_float_type()
+    for name in names:
+        peer = PEERS[name](lambda *shape: torch.randn(shape).to(dtype))
+        for network in peer.networks:
+            nn.Module.to(network.eval(), dtype)
         size = sum(weight.numel() for weight in peer.networks[0].parameters())
-        line = f"  {build.__name__} ({size / 1e6:.0f}M, {peer.steps} steps):"
-        for dtype in (torch.float32, torch.bfloat16):
-            for network in peer.networks:
-                nn.Module.to(network.eval(), dtype)
-            peer.step()
-            step, decode = in_turn({"step": peer.step}, 2 + peer.steps // 100)["step"], timed(peer.decode)
-            line += f" {dtype} {peer.steps * step + decode:.1f} s (decoder {decode:.1f});"
-        print(line, ", ".join(f"{name} {time:.1f} s" for name, time in in_turn(ours, 1).items()), flush=True)
+        print(f"  {name} ({size / 1e6:.0f}M, {dtype}):")
+        for duration, call in ours.items():
+            print(
+                f"    {duration:g} s: {_seconds(peer, duration):.1f} s; ours {timed(call):.2f} s", flush=True
+            )

@@ -1,219 +1,183 @@
-"""Every figure of docs/performance.md. Linux. It takes about 20 minutes on two cores.
+"""The figures of docs/performance.md. Linux. It takes about half an hour on one AVX2 core.
 
-python benchmarks/speed.py [SECTION ...] [--rounds 3]
+OMP_NUM_THREADS=1 python benchmarks/speed.py [SECTION ...] [--rounds 3]
+python benchmarks/speed.py busy
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
+from argparse import Namespace
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import product
 from typing import Any
+from unittest import mock
 
-import numpy as np
 import torch
-from timing import in_turn, timed
+from timing import in_turn
 
-from maskaudio import DAGPipeline, DiffWavePipeline, SpecMaskGITInpaintPipeline, SpecMaskGITPipeline
-from maskaudio.runtime.devices import cpu_float_type
-from maskaudio.runtime.int8 import onednn
-from maskaudio.runtime.precision import inference
+from maskaudio import DAGPipeline, DiffWavePipeline, SpecMaskGITPipeline
+from maskaudio.runtime import threads
+from maskaudio.runtime.int8 import kernels
 
-IMPORTS = """
-import soundfile, soxr, torch
-from diffusers import DiffusionPipeline
-from transformers import PreTrainedModel
+Call = Callable[..., object]
+LOAD = """
+import sys, time; from maskaudio import SpecMaskGITPipeline
+pipe = SpecMaskGITPipeline.from_pretrained(sys.argv[1])
+start = time.process_time(); pipe.optimize(); print(time.process_time() - start)
 """
-PEAK = """
-import sys, torch; from maskaudio import SpecMaskGITPipeline
-pipe = SpecMaskGITPipeline.from_pretrained(sys.argv[1]).optimize(); pipe.set_progress_bar_config(disable=True)
-pipe(prompt_embeds=torch.ones(1, pipe.transformer.config.condition_dim))
-print(next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line) * 1024)
-"""
+
+
+def quiet(pipe: Any, precision: str) -> Any:
+    pipe.set_progress_bar_config(disable=True)
+    return pipe.optimize(precision)
+
+
+def seeded(seed: int = 0) -> torch.Generator:
+    return torch.Generator().manual_seed(seed)
+
+
+def show(times: dict[str, float], against: str) -> None:
+    for name, seconds in times.items():
+        print(f"  {name}: {seconds:.3f} s, {seconds / times[against]:.2f} of {against}", flush=True)
 
 
 @cache
-def paper(precision: str) -> Any:
+def paper_size(precision: str) -> Any:
     torch.manual_seed(0)
-    pipe = SpecMaskGITPipeline.from_preset("paper")
-    print(f"  ({precision} took {timed(lambda: pipe.optimize(precision)):.1f} s to set up)")
-    pipe.set_progress_bar_config(disable=True)
+    pipe = quiet(SpecMaskGITPipeline.from_preset("paper"), precision)
     return partial(pipe, prompt_embeds=torch.nn.functional.normalize(torch.randn(1, 512)))
 
 
 @cache
-def starter(precision: str = "auto") -> Any:
-    pipe = SpecMaskGITPipeline.from_pretrained().optimize(precision)
-    pipe.set_progress_bar_config(disable=True)
-    pipe("rain")
-    return partial(pipe, "a dog barking")
+def starter(name: str = "specmaskgit", precision: str = "auto") -> Any:
+    pipe = quiet(SpecMaskGITPipeline.from_pretrained(name), precision)
+    pipe("rain", duration=0.5)
+    return pipe
 
 
-def stage_calls(call: Any) -> dict[str, Callable[[], object]]:
-    pipe = call.func
-    codes = torch.zeros(
-        1, pipe.transformer.config.num_rows, pipe.transformer.config.num_columns, dtype=torch.long
-    )
-    mel = (
-        torch.randn(1, pipe.tokenizer.config.mel.num_mels, codes.shape[2] * pipe.tokenizer.patch_size[1]) - 4
-    )
+def rain(pipe: Any, duration: float, **options: object) -> Call:
+    """Rain fills any length, where a one-shot would be followed by silence."""
+    return lambda: pipe("rain", duration=duration, generator=seeded(), **options)
 
-    def run(network: Any, method: Callable[..., object], inputs: torch.Tensor) -> None:
-        with inference(network, pipe.device):
-            method(inputs)
 
-    return {
-        "transformer": partial(call, output_type="latent"),
-        "decoder": partial(run, pipe.tokenizer, pipe.tokenizer.decode, codes),
-        "vocoder": partial(run, pipe.vocoder, pipe.vocoder, mel),
+def default(args: Namespace) -> None:
+    """The default model: its cost by length, and against float32 and the first starter."""
+    calls = {f"{duration:g} s": rain(starter(), duration) for duration in (0.5, 5, 30)}
+    calls["5 s, fast"] = rain(starter(), 5, fast=True)
+    calls["5 s, float32"] = rain(starter(precision="float32"), 5)
+    calls["5 s of specmaskgit-v1"] = rain(starter("specmaskgit-v1"), 5)
+    show(in_turn(calls, args.rounds), "5 s")
+
+
+def takes(args: Namespace) -> None:
+    """Sixteen one-shots of half a second, in one call and in sixteen."""
+    call = partial(starter(), "a footstep", duration=0.5)
+    calls = {
+        "16 calls": lambda: [call(generator=seeded(seed)) for seed in range(16)],
+        "one call": lambda: call(num_waveforms_per_prompt=16, generator=list(map(seeded, range(16)))),
     }
+    show(in_turn(calls, args.rounds), "16 calls")
 
 
-def bare_products() -> dict[str, Callable[[], object]]:
-    """The products of the 29 passes that are run, with nothing between them."""
-    shapes = [(2304, 768), (768, 768), (3072, 768), (768, 3072)] * 24
-    layers = [(onednn.Linear(torch.randn(shape)), shape[1]) for shape in shapes]
-    inputs = {width: torch.randint(256, (532, width), dtype=torch.uint8) for width in (768, 3072)}
-    heads, branches = torch.randn(2, 8, 266, 96).to(cpu_float_type()), [2] * 14 + [1]
+def busy(args: Namespace) -> None:
+    """5 s of the default model by the clock, while another program spins on one core."""
+    count = torch.get_num_threads()
+    if count == 1:
+        print("  this needs several threads")
+        return
+    call = rain(starter(), 5)
 
-    def linear() -> None:
-        for count, (layer, width) in product(branches, layers):
-            layer(inputs[width][: 266 * count], heads.dtype)
+    def as_if_set_by_the_user(own_count: int) -> None:
+        torch.set_num_threads(own_count)
+        with mock.patch.object(threads, "_user_chose_threads", lambda: True):
+            call()
+        torch.set_num_threads(count)
 
-    def attention() -> None:
-        for count in branches * 24:
-            heads[:count] @ heads[:count].mT @ heads[:count]
-
-    return {"linear products": linear, "attention products": attention}
-
-
-def stages(rounds: int) -> None:
-    """The paper size's three stages and its fast setting, for one clip of 9.8 s."""
-    paper("auto")()  # the first call also works out the first step, which is then kept
-    calls = {f"float32 {stage}": call for stage, call in stage_calls(paper("float32")).items()}
-    calls |= {"auto": paper("auto"), "fast": partial(paper("auto"), fast=True)}
-    times = in_turn(calls, rounds)
-    plain = sum(time for name, time in times.items() if name.startswith("float32"))
-    print("".join(f"  {name}: {time:.2f} s\n" for name, time in times.items()), end="")
-    print(f"  float32 {plain:.1f} s; auto {plain / times['auto']:.2f} x, fast {plain / times['fast']:.2f} x")
+    calls = {"one thread": partial(as_if_set_by_the_user, 1), "by default": call}
+    calls[f"{count} threads"] = partial(as_if_set_by_the_user, count)
+    other = subprocess.Popen([sys.executable, "-c", "while True: pass"])
+    try:
+        os.sched_setaffinity(other.pid, {min(os.sched_getaffinity(0))})
+        show(in_turn(calls, args.rounds), "one thread")
+    finally:
+        other.kill()
 
 
-def limit(rounds: int) -> None:
-    """The optimised stages, and the transformer's bare matrix products. It needs the 8-bit path."""
-    if paper("auto").func.precision == "int8":
-        times = in_turn(bare_products() | stage_calls(paper("auto")), rounds + 2)
-        linear, attention, whole, *_ = times.values()
-        print("".join(f"  {name}: {time:.2f} s\n" for name, time in times.items()), end="")
-        print(
-            f"  {whole / (linear + attention):.2f} x all its products, {whole / linear:.2f} x the linear ones"
-        )
-
-
-def starters(rounds: int) -> None:
-    """The starter, for 5 s, and a 1 s repair in 10 s of 44.1 kHz stereo."""
-    take = np.random.default_rng(0).normal(0, 0.1, (2, 441_000))
-    repair = partial(SpecMaskGITInpaintPipeline.from_pipe(starter().func), take, sampling_rate=44_100)
-    calls = {"float32": partial(starter("float32"), duration=5), "auto": partial(starter(), duration=5)}
-    calls |= {"fast": partial(starter(), duration=5, fast=True), **stage_calls(starter())}
-    calls["repair"] = partial(repair, mask_start_seconds=4, mask_end_seconds=5)
-    for name, time in in_turn(calls, 7 * rounds).items():
-        print(
-            f"  {name}: {time:.3f} s"
-            + f" ({5 / time:.1f} x real time)" * (name in ("float32", "auto", "fast"))
-        )
-
-
-def scaling(rounds: int) -> None:
-    """Threads, batch size and length. Each is timed once at paper size."""
-    threads = torch.get_num_threads()
-
-    def on_one_thread(call: Callable[[], object]) -> None:
-        torch.set_num_threads(1)
-        call()
-        torch.set_num_threads(threads)
-
-    for name, call, count, ten in (("starter", starter(), rounds, 10), ("paper", paper("auto"), 1, None)):
-        short = partial(call, duration=ten)
-        short()
-        calls = {f"10 s, {threads} threads": short, "10 s, 1 thread": partial(on_one_thread, short)}
-        calls |= {
-            "8 x 10 s": partial(short, num_waveforms_per_prompt=8),
-            "100 s": partial(call, duration=100),
+def cold(args: Namespace) -> None:
+    """A whole `maskaudio generate` of 5 s, against a process that only imports torch."""
+    with tempfile.TemporaryDirectory() as folder:
+        generate = ["-m", "maskaudio", "generate", "rain", "--duration", "5", "-o", f"{folder}/rain.wav"]
+        commands = {"import torch": ["-c", "import torch"], "generate": [*generate, "--force", "--quiet"]}
+        calls = {
+            name: partial(subprocess.check_output, [sys.executable, *own]) for name, own in commands.items()
         }
-        print(
-            f"  {name}:",
-            "; ".join(f"{case}: {time:.2f} s" for case, time in in_turn(calls, count).items()),
-            flush=True,
-        )
+        show(in_turn(calls, args.rounds), "import torch")
 
 
-def memory(_: int) -> None:
-    """The peak of a new process that loads a checkpoint, optimises it and makes a clip."""
+def paper(args: Namespace) -> None:
+    """The paper size, for one clip of 9.85 s, timed once."""
+    optimized = paper_size("auto")
+    optimized(num_inference_steps=2, output_type="latent")  # its first pass is then kept
+    calls = {"fast": partial(optimized, fast=True), "float32": paper_size("float32"), "optimized": optimized}
+    times = in_turn(calls, 1)
+    for name, seconds in times.items():
+        print(f"  {name}: {seconds:.1f} s, {times['float32'] / seconds:.2f} times as fast", flush=True)
+
+
+def calibration(args: Namespace) -> None:
+    """The CPU time of `optimize()` at paper size in two new processes. The second finds the cache."""
     with tempfile.TemporaryDirectory() as folder:
-        paper("float32").func.save_pretrained(folder)
-        for name, model in (("starter", "specmaskgit"), ("paper", folder)):
-            print(
-                f"  {name}: {int(subprocess.check_output([sys.executable, '-c', PEAK, model])) / 1e6:.0f} MB"
-            )
+        SpecMaskGITPipeline.from_preset("paper").save_pretrained(f"{folder}/model")
+        command = [sys.executable, "-c", LOAD, f"{folder}/model"]
+        environment = os.environ | {"MASKAUDIO_CACHE": f"{folder}/cache"}
+        runs = {
+            name: float(subprocess.check_output(command, env=environment)) for name in ("first", "second")
+        }
+    show(runs, "first")
 
 
-def cold(rounds: int) -> None:
-    """A whole `maskaudio generate`, against a process that only imports its dependencies."""
-    with tempfile.TemporaryDirectory() as folder:
-        generate = [
-            "-m",
-            "maskaudio",
-            "generate",
-            "a dog barking",
-            "-o",
-            f"{folder}/dog.wav",
-            "--force",
-            "--quiet",
-        ]
-        commands = {"imports": ["-c", IMPORTS], "generate": generate}
-        times = in_turn(
-            {k: partial(subprocess.check_output, [sys.executable, *v]) for k, v in commands.items()},
-            rounds + 2,
-        )
-    bare, whole = times.values()
-    print(f"  {whole:.2f} s against {bare:.2f} s: {whole / bare:.2f} x")
-
-
-def waveform(rounds: int) -> None:
-    """DAG and DiffWave. The starters make one clip by their defaults; the paper sizes, 2 s in 2 steps."""
+def waveform(args: Namespace) -> None:
+    """DAG and DiffWave, for 2 s: the starters by their defaults, and the paper sizes in two steps."""
     for kind, arguments in ((DAGPipeline, {"label": "dog bark"}), (DiffWavePipeline, {})):
-        for size, short in (("starter", {}), ("paper", {"duration": 2, "num_inference_steps": 2})):
+        for size, short in (("starter", {}), ("paper", {"num_inference_steps": 2})):
             calls = {}
             for precision in ("float32", "auto"):
-                pipe = (kind.from_preset(size) if short else kind.from_pretrained()).optimize(precision)
-                pipe.set_progress_bar_config(disable=True)
-                calls[precision] = partial(pipe, **arguments, **short)
-            plain, auto = in_turn(calls, rounds + 2).values()
-            print(
-                f"  {kind.__name__}, {size}: float32 {plain:.2f} s, auto {auto:.2f} s: {plain / auto:.2f} x"
-            )
+                pipe = quiet(kind.from_preset(size) if short else kind.from_pretrained(), precision)
+                calls[precision] = partial(pipe, duration=2, **arguments, **short)
+            plain, auto = in_turn(calls, args.rounds).values()
+            print(f"  {kind.__name__}, {size}: {plain:.2f} s, optimized {auto:.2f} s: {plain / auto:.2f} x")
 
 
-def peers(_: int) -> None:
-    """Other models, for 10 s of audio."""
-    from peers import report
+def peers(args: Namespace) -> None:
+    """Other models, beside the default."""
+    import peers
 
-    paper("auto")(fast=True)
-    report({"ours": paper("auto"), "ours, fast": partial(paper("auto"), fast=True)})
+    peers.report(args.peer or list(peers.PEERS), {each: rain(starter(), each) for each in args.durations})
+
+
+def paper_peer(args: Namespace) -> None:
+    """The quickest of them for 10 s, beside the paper size's fast setting."""
+    import peers
+
+    paper_size("auto")(num_inference_steps=2, output_type="latent")
+    peers.report(["stable_audio_3_small"], {10: partial(paper_size("auto"), fast=True)})
 
 
 if __name__ == "__main__":
-    sections = {
-        section.__name__: section
-        for section in (cold, starters, stages, limit, memory, scaling, waveform, peers)
-    }
+    every = (default, takes, busy, cold, paper, paper_peer, calibration, waveform, peers)
+    sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)} (default: all)")
     parser.add_argument("--rounds", type=int, default=3)
-    args = parser.parse_args()
-    print(f"{torch.cpu.get_capabilities().get('cpu_name')}, {torch.get_num_threads()} threads")
-    for name in args.sections or sections:
+    parser.add_argument("--peer", action="append", help="a function of peers.py (default: all)")
+    parser.add_argument("--durations", type=float, nargs="+", default=[0.5, 5, 30], help="for the peers")
+    arguments = parser.parse_args()
+    library, _ = kernels.usable()
+    cpu = torch.cpu.get_capabilities().get("cpu_name")
+    print(f"{cpu}, {torch.get_num_threads()} threads, 8-bit kernels: {library and library.name}")
+    for name in arguments.sections or sections:
         print(sections[name].__doc__, flush=True)
-        sections[name](args.rounds)
+        sections[name](arguments)

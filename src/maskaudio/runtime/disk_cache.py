@@ -17,7 +17,7 @@ from maskaudio.errors import InputError
 from maskaudio.runtime.state_dict import Weights
 from maskaudio.utils.files import atomic_file, remove_stale_scratch
 
-FORMAT_VERSION = 1  # raise it whenever calibration would give another result
+FORMAT_VERSION = 2  # raise it whenever calibration would give another result
 MAX_BYTES = 2**30  # beyond this, the entries that were used longest ago go
 _ROW_BYTES = 4096
 

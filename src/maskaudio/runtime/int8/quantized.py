@@ -28,6 +28,7 @@ class QuantizedWeight(NamedTuple):
     values: Tensor
     scales: Tensor
     bias: Tensor
+    sums: Tensor  # of each output's weights, as they are after rounding
 
 
 def quantize_weight(weight: Tensor, bias: Tensor | None, limit: int) -> QuantizedWeight:
@@ -35,9 +36,10 @@ def quantize_weight(weight: Tensor, bias: Tensor | None, limit: int) -> Quantize
     weight = weight.detach().float()
     rows = weight.flatten(1)
     scales = torch.maximum(rows.amax(1), -rows.amin(1)).clamp_min(1e-20) / limit
-    values = (weight / scales.view(-1, *[1] * (weight.ndim - 1))).round_().to(torch.int8).contiguous()
+    rounded = (rows / scales[:, None]).round_()
+    values = rounded.to(torch.int8).view(weight.shape).contiguous()
     bias = torch.zeros(len(weight)) if bias is None else bias.detach().float().clone()
-    return QuantizedWeight(values, scales, bias)
+    return QuantizedWeight(values, scales, bias, rounded.sum(1) * scales)
 
 
 class QuantizedLinear:
