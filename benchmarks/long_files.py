@@ -56,7 +56,8 @@ def repair(paths: dict[int, Path]) -> None:
         for minutes, path in paths.items():
             passes.clear()
             start = time.perf_counter()
-            stream = pipe.stream(path, mask_start_seconds=30 * minutes, mask_end_seconds=30 * minutes + 1)
+            span = {"mask_start_seconds": 30 * minutes, "mask_end_seconds": 30 * minutes + 1}
+            stream = pipe.stream(path, method="model", **span)
             stream.save(path.with_stem("repaired"))
             results[minutes].append((len(passes), sum(passes), time.perf_counter() - start))
     for minutes, rows in results.items():

@@ -3,13 +3,13 @@
 SOUNDS holds 48 kHz clips and a metadata.csv with file_name, label, seconds and bandwidth_hz. ESC10 has a
 folder for each class. PESQ and the distance need: pip install pesq; pip install --no-deps sead==0.2.1
 
-python benchmarks/repair.py music speech clicks speed bandwidth ablation variations --sounds SOUNDS/test
+python benchmarks/repair.py music speech harm clicks speed bandwidth variations --sounds SOUNDS/test
+python benchmarks/repair.py ablation --sounds SOUNDS/validation
 python benchmarks/repair.py long-gaps --esc10 ESC10/test
 """
 
 import argparse
 import csv
-import os
 import subprocess
 import sys
 import tempfile
@@ -31,8 +31,10 @@ import maskaudio
 from maskaudio.pipelines.specmaskgit.editing import level_matching
 
 RATE = 48_000
+RATES = (16_000, 44_100, 48_000)
 TONAL = ("piano", "bowed string", "wind instrument", "guitar and plucked string", "music")
 DRUMS = ("drum", "hand drum", "cymbal", "shaker and small percussion")
+DROPOUT_MILLISECONDS = (2, 20, 60, 120, 300)
 Spans = Sequence[tuple[int, int]]
 
 
@@ -51,7 +53,9 @@ class Table:
         print(f"\n| {self.title} | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
         for name, row in self.cells.items():
             values = [f"{np.mean(row[column]):.3f}" if row[column] else "" for column in columns]
-            print(f"| {name} | {' | '.join(values)} |", flush=True)
+            print(f"| {name} | {' | '.join(values)} |")
+        counts = [len(cell) for row in self.cells.values() for cell in row.values() if cell]
+        print(f"Each cell is a mean of {min(counts)} to {max(counts)} figures.", flush=True)
 
 
 def clips(
@@ -83,10 +87,10 @@ def sdr(clean: np.ndarray, estimate: np.ndarray) -> float:
     return float(10 * np.log10(np.square(clean).sum() / np.square(clean - estimate).sum()))
 
 
-def wide_band_pesq(clean: np.ndarray, estimate: np.ndarray) -> float:
+def wide_band_pesq(clean: np.ndarray, estimate: np.ndarray, rate: int) -> float:
     from pesq import pesq
 
-    return pesq(16_000, clean, estimate, "wb")
+    return pesq(16_000, at_rate(clean, 16_000, rate), at_rate(estimate, 16_000, rate), "wb")
 
 
 def silenced(samples: np.ndarray, spans: Spans) -> np.ndarray:
@@ -123,7 +127,7 @@ def music(args: argparse.Namespace) -> None:
     rng = np.random.default_rng(0)
     for index, clip in enumerate(clips(args.sounds, TONAL, args.clips, 3)):
         for turn, milliseconds in enumerate((20, 50, 80)):
-            rate = (16_000, 44_100, 48_000)[(index + turn) % 3]
+            rate = RATES[(index + turn) % 3]
             clean = at_rate(clip, rate)
             start = round(rng.uniform(0.4, 1.0) * rate)
             stop = start + milliseconds * rate // 1000
@@ -138,21 +142,41 @@ def music(args: argparse.Namespace) -> None:
 
 def speech(args: argparse.Namespace) -> None:
     table = Table("Wide-band PESQ")
-    for clip in clips(args.sounds, ["speech"], args.clips, 5, 7500):
-        clean = at_rate(clip[0], 16_000)
-        for milliseconds in (2, 20, 60, 120, 300):
-            step = 11_200 if milliseconds <= 120 else 24_000
-            spans = [(start, start + 16 * milliseconds) for start in range(6000, len(clean) - 8000, step)]
+    for index, clip in enumerate(clips(args.sounds, ["speech"], args.clips, 5, 7500)):
+        rate = RATES[index % 3]
+        clean = at_rate(clip[0], rate)
+        for milliseconds in DROPOUT_MILLISECONDS:
+            step = round(rate * (0.7 if milliseconds <= 120 else 1.5))
+            starts = range(3 * rate // 8, len(clean) - rate // 2, step)
+            spans = [(start, start + milliseconds * rate // 1000) for start in starts]
             burg = clean.copy()
             for start, stop in spans:
-                burg[start:stop] = baselines.two_sided_burg(clean, start, stop)
+                burg[start:stop] = baselines.two_sided_burg(clean, start, stop, rate)
             results = {
                 "Left alone": silenced(clean, spans),
                 "Two-sided Burg": burg,
-                "auto": inpaint(inpainter(args.model), clean, 16_000, spans),
+                "auto": inpaint(inpainter(args.model), clean, rate, spans),
             }
             for name, result in results.items():
-                table.add(name, f"{milliseconds} ms", wide_band_pesq(clean, result))
+                table.add(name, f"{milliseconds} ms", wide_band_pesq(clean, result, rate))
+    table.show()
+
+
+def harm(args: argparse.Namespace) -> None:
+    table = Table("Error of the band levels around the gap, dB")
+    for kind, labels in (("Speech", ["speech"]), ("Music", TONAL), ("Drums", DRUMS), ("Effects", None)):
+        for clip in clips(args.sounds, labels, args.clips, 4):
+            for milliseconds in (2, 40, 400, 1000):
+                start = RATE // 2
+                stop = start + milliseconds * RATE // 1000
+                around = slice(start - RATE // 20, stop + RATE // 20)
+                results = {
+                    "left alone": silenced(clip[0], [(start, stop)]),
+                    "auto": inpaint(inpainter(args.model), clip[0], RATE, [(start, stop)]),
+                }
+                for name, result in results.items():
+                    error = band_error(clip[0, around], result[around], (60, 16_000))
+                    table.add(f"{kind}, {name}", f"{milliseconds} ms", error)
     table.show()
 
 
@@ -209,6 +233,16 @@ def clicks(args: argparse.Namespace) -> None:
     table.show()
 
 
+def cost_of(command: list[str | Path]) -> tuple[float, float]:
+    """CPU seconds and peak memory, on Linux. A child would inherit our peak, so a small process starts it."""
+    program = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)"""
+    seconds, megabytes = subprocess.check_output([sys.executable, "-c", program, *command]).split()
+    return float(seconds), float(megabytes)
+
+
 def speed(args: argparse.Namespace) -> None:
     table = Table("Ten minutes with a click a second")
     material = np.concatenate([clip[0] for clip in clips(args.sounds, ["speech", "music"], 20, 5)])
@@ -220,9 +254,9 @@ def speed(args: argparse.Namespace) -> None:
             ours = [sys.executable, "-m", "maskaudio", "repair", source, "--force", "-o"]
             theirs = ["ffmpeg", "-y", "-i", source, "-af", "adeclick"]
             for name, command in (("adeclick", theirs), ("repair", ours)):
-                before = sum(os.times()[2:4])
-                subprocess.run([*command, Path(scratch, "out.wav")], check=True, capture_output=True)
-                table.add(name, f"CPU s at {rate // 1000} kHz", sum(os.times()[2:4]) - before)
+                seconds, megabytes = cost_of([*command, Path(scratch, "out.wav")])
+                table.add(name, f"CPU s at {rate // 1000} kHz", seconds)
+                table.add(name, f"MB at {rate // 1000} kHz", megabytes)
     table.show()
 
 
@@ -246,7 +280,7 @@ def bandwidth(args: argparse.Namespace) -> None:
     table = Table("Log-spectral distance, dB")
     cases = [("Speech", ["speech"], 4000, 7500)]
     for kind, labels in (("Music", TONAL), ("Effects", None)):
-        cases += [(kind, labels, cutoff, 19_000) for cutoff in (4000, 8000, 16_000)]
+        cases += [(kind, labels, *band) for band in ((4000, 15_000), (8000, 15_000), (16_000, 19_000))]
     for kind, labels, cutoff, top in cases:
         examples = [clip[0] for clip in clips(args.sounds.with_name("train"), labels, 30, 3, top)]
         ridge = baselines.RidgeExtension(examples, cutoff)
@@ -264,7 +298,7 @@ def bandwidth(args: argparse.Namespace) -> None:
                 distance = log_spectral_distance(clean, result, RATE, (cutoff, top))
                 table.add(name, f"{kind}, {cutoff // 1000} kHz", distance)
                 if kind == "Speech":
-                    table.add(name, "PESQ", wide_band_pesq(at_rate(clean, 16_000), at_rate(result, 16_000)))
+                    table.add(name, "PESQ", wide_band_pesq(clean, result, RATE))
     table.show()
 
 
@@ -333,7 +367,7 @@ def variations(args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = (music, speech, long_gaps, clicks, speed, bandwidth, ablation, variations)
+    parts = (music, speech, harm, long_gaps, clicks, speed, bandwidth, ablation, variations)
     by_name = {part.__name__.replace("_", "-"): part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="+", choices=by_name)

@@ -25,11 +25,13 @@ def janssen(samples: np.ndarray, start: int, stop: int, rate: int) -> np.ndarray
     return fill
 
 
-def two_sided_burg(samples: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """Order 256 on 40 ms of each side at 16 kHz, with a raised-cosine crossfade."""
+def two_sided_burg(samples: np.ndarray, start: int, stop: int, rate: int) -> np.ndarray:
+    """An order of 16 ms on 40 ms of each side, with a raised-cosine crossfade."""
     count = stop - start
-    forward = predict(samples[start - 640 : start], count, 256)
-    backward = predict(samples[stop : stop + 640][::-1], count, 256)[::-1]
+    order = round(0.016 * rate)
+    reach = round(0.04 * rate)
+    forward = predict(samples[start - reach : start], count, order)
+    backward = predict(samples[stop : stop + reach][::-1], count, order)[::-1]
     weights = np.cos(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
     return weights * forward + (1 - weights) * backward
 

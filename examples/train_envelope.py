@@ -32,7 +32,7 @@ OTHER_CLIPS_PER_KIND = 8
 KEPT_FRAMES = {"speech": 200, "music": 2200} | dict.fromkeys(INSTRUMENTS, 250)
 OTHER_KEPT_FRAMES = 90
 LOG_BIAS_DB = 2.5  # noise's mean level in dB lies this far below its mean power
-TOO_LOUD = 3.0  # in speech, an error upwards costs this many times one downwards: it is heard as a lisp
+TOO_LOUD = 6.0  # in speech, an error upwards costs this many times one downwards: it is heard as a lisp
 RANGE_DB = 90  # below a clip's strongest cell
 
 

@@ -26,7 +26,7 @@ def widen(request, extend):
 def test_the_low_band_is_kept_and_the_band_above_is_added(extend, widen, rate, cutoff, given, new_rate):
     narrow, edge = noise(7, rate, below=cutoff), cutoff or 3800
     new_rate = new_rate or extend.tokenizer.config.sampling_rate
-    out = widen(narrow, sampling_rate=rate, cutoff_hz=given)
+    out = widen(narrow, sampling_rate=rate, cutoff_hz=given, num_inference_steps=None)
     wide = out.audios[0, 0]
     assert (out.sampling_rate, len(wide)) == (new_rate, 7 * new_rate)
     assert band_db(wide - soxr.resample(narrow, rate, new_rate, "VHQ"), new_rate, 0, edge - 200) < -80
@@ -37,9 +37,12 @@ def test_the_low_band_is_kept_and_the_band_above_is_added(extend, widen, rate, c
 
 
 def test_extension_brings_real_recordings_closer_to_their_originals(widen, esc10):
+    # The envelope's errors run from 0 to 30 dB, so their median needs more clips. It is also quicker.
+    count = 5 if widen.keywords["method"] == "envelope" else 1
+    folders = sorted(path for path in (esc10 / "train").iterdir() if path.is_dir())
     errors = []
-    for folder in sorted(path for path in (esc10 / "train").iterdir() if path.is_dir()):
-        samples, rate = soundfile.read(min(folder.glob("*.ogg")))
+    for path in (path for folder in folders for path in sorted(folder.glob("*.ogg"))[::6][:count]):
+        samples, rate = soundfile.read(path)
         wide = widen(soxr.resample(samples, rate, 8000), sampling_rate=8000)
         added = band_db(wide.audios[0, 0], wide.sampling_rate, 4200, 7500)
         errors.append(abs(added - band_db(samples, rate, 4200, 7500)))

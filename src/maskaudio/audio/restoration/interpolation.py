@@ -99,7 +99,8 @@ def _estimate(before: np.ndarray, after: np.ndarray, count: int, rate: int) -> n
     if not orders or count > _MAX_SOLVED_SAMPLES:
         return extrapolate_inwards(before, after, count, rate)
     if count <= CLICK_SECONDS * rate:
-        return solve_gap(before, after, fit_sides([before, after], orders[0], _CLICK_FLOOR), count)
+        guess = solve_gap(before, after, fit_sides([before, after], orders[0], _CLICK_FLOOR), count)
+        return _janssen_step(before, after, guess, orders[0], _CLICK_FLOOR)
     estimates = _janssen(before, after, count, rate, orders)
     if len(orders) == 1:
         return estimates[0]
@@ -120,13 +121,20 @@ def _janssen(before: np.ndarray, after: np.ndarray, count: int, rate: int, order
     """
     estimates = [extrapolate_inwards(before, after, count, rate)]
     for order in orders:
-        left = before[-_CONTEXT_ORDERS * order :]
-        right = after[: _CONTEXT_ORDERS * order]
-        samples = np.concatenate([left, estimates[-1], right])
-        window = _hann_with_peak(len(samples), len(left) + count // 2)
-        taps = solve_yule_walker(autocorrelation(samples * window, order))
-        estimates.append(solve_gap(left, right, taps, count))
+        estimates.append(_janssen_step(before, after, estimates[-1], order))
     return np.stack(estimates[1:])
+
+
+def _janssen_step(
+    before: np.ndarray, after: np.ndarray, guess: np.ndarray, order: int, white_floor: float = 0.0
+) -> np.ndarray:
+    """Fit a model to the audio around a `guess`, most closely at the gap, and solve for the gap again."""
+    before = before[-_CONTEXT_ORDERS * order :]
+    after = after[: _CONTEXT_ORDERS * order]
+    samples = np.concatenate([before, guess, after])
+    lags = autocorrelation(samples * _hann_with_peak(len(samples), len(before) + len(guess) // 2), order)
+    lags[0] *= 1 + white_floor
+    return solve_gap(before, after, solve_yule_walker(lags), len(guess))
 
 
 def _hann_with_peak(length: int, peak: int) -> np.ndarray:

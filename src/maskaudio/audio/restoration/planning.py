@@ -12,6 +12,7 @@ _SHORT_SECONDS = 0.2  # up to here, a prediction beats a passage from elsewhere
 _BRIDGEABLE_SECONDS = 0.5  # and up to here, it beats the model
 _MAX_INTERPOLATED_SECONDS = 10
 _MATCH_DB = 15.0  # a patch at a greater distance is no match
+_CLOSE_MATCH_DB = 10.0  # where a prediction is still of use; other words of the same voice lie further off
 _MIN_CONTEXT = 8  # samples
 
 
@@ -47,11 +48,10 @@ def _best(recording: Recording, gap: Region, gaps: Sequence[Region], intact: int
     if can_predict and seconds <= _SHORT_SECONDS:
         return Fill(gap, "interpolate")
     patch = find_patch(recording, gap, gaps)
-    if patch is not None and patch.distance <= _MATCH_DB:
+    can_bridge = can_predict and seconds <= _BRIDGEABLE_SECONDS
+    if patch is not None and patch.distance <= (_CLOSE_MATCH_DB if can_bridge else _MATCH_DB):
         return Fill(gap, "patch", patch)
-    if can_predict and seconds <= _BRIDGEABLE_SECONDS:
-        return Fill(gap, "interpolate")
-    return Fill(gap, "model")
+    return Fill(gap, "interpolate" if can_bridge else "model")
 
 
 def _interpolated(recording: Recording, gap: Region, intact: int) -> Fill:

@@ -24,6 +24,9 @@ DB_PER_UNIT = 20.0
 SILENCE_DB = -200.0
 _OFFSETS = (-7, -2, 0, 2, 7)  # frames
 _RANGE_UNITS = 4.0
+_REFERENCE_BANDS = 2
+# Recordings differ most in where their top octave ends, and there it pays to err on the quiet side.
+_CAUTION_DB = np.interp(BAND_EDGES[1:], [13_000, 17_000], [0, 3])
 
 
 def band_bins(size: int, rate: int) -> np.ndarray:
@@ -55,10 +58,14 @@ def with_context(levels: np.ndarray) -> np.ndarray:
 
 
 def network_inputs(views: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The inputs [frames, features], and the level [frames, 1] to which they and the outputs are relative."""
+    """The inputs [frames, features], and the level [frames, 1] to which they and the outputs are relative.
+
+    That is the level of the highest known bands, from which the unknown ones carry on.
+    """
     known = np.broadcast_to(known, (len(views), BANDS)).astype(np.float32)
     present = views[:, _OFFSETS.index(0)]
-    reference = (present * known).sum(1, keepdims=True) / known.sum(1, keepdims=True)
+    highest = known * (np.arange(BANDS) >= known.sum(1, keepdims=True) - _REFERENCE_BANDS)
+    reference = (present * highest).sum(1, keepdims=True) / highest.sum(1, keepdims=True)
     relative = np.clip((views - reference[:, None]) / DB_PER_UNIT, -_RANGE_UNITS, _RANGE_UNITS)
     inputs = np.concatenate([(relative * known[:, None]).reshape(len(views), -1), known], axis=1)
     return inputs.astype(np.float32), reference
@@ -71,7 +78,7 @@ def predict_levels(levels: np.ndarray, cutoff_hz: float) -> np.ndarray:
     for weight, bias in layers:
         hidden = np.maximum(hidden @ weight.T + bias, 0)
     outputs = np.minimum(hidden @ last_weight.T + last_bias, _RANGE_UNITS / 2)
-    return reference + DB_PER_UNIT * outputs
+    return reference + DB_PER_UNIT * outputs - _CAUTION_DB
 
 
 @cache
