@@ -134,6 +134,6 @@ def test_history_is_a_list_with_a_cursor(actions):
 
 def test_history_is_bounded_and_keeps_the_original():
     history = History((0,))
-    for number in range(1, 100):
+    for number in range(1, 300):
         history = history.then(number)
-    assert history.done == (0, *range(101 - MAX_VERSIONS, 100))
+    assert history.done == (0, *range(301 - MAX_VERSIONS, 300))

@@ -1,6 +1,5 @@
 """What all visitors share: the models, the limits, and the folder of results."""
 
-import re
 import secrets
 import shutil
 import weakref
@@ -8,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
+from urllib.parse import quote
 
 import torch
 
 from maskaudio import pipelines
 from maskaudio.audio.io.read import open_file, open_upload
 from maskaudio.audio.io.source import Recording
-from maskaudio.errors import InputError, check_count
+from maskaudio.errors import InputError
 from maskaudio.pipelines.base import AudioPipeline
 from maskaudio.pipelines.checkpoint import locate
 from maskaudio.pipelines.note_inpainting.codes import NoteCodes
@@ -24,13 +24,13 @@ from maskaudio.studio.spectrogram import Picture, draw
 from maskaudio.utils.files import PathLike
 from maskaudio.utils.prompts import file_stem
 
+# The first three hold for a studio that is open to a network, and for the routes of `client_routes`.
 MAX_UPLOAD_BYTES = 100_000_000
-MAX_SECONDS = 300  # of a sound in the editor
-MAX_SAMPLES = 2**26  # likewise, over all channels
+MAX_SECONDS = 300
+MAX_SAMPLES = 2**26  # over all channels
 MAX_NEW_SECONDS = 30
 
 Pipeline = TypeVar("Pipeline", bound=AudioPipeline)
-Typed = str | float | None  # a number field's value: text from the page, or a number from a client
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,24 +48,30 @@ class Sound:
         return recording
 
 
-def typed_number(value: Typed) -> float | None:
-    """Parse a number field, or return None if it is empty."""
-    text = "" if value is None else str(value).strip()
-    if not text:
-        return None
-    may_mark_thousands = re.search(r",\d{3}$", text)  # any other comma is a decimal point
-    try:
-        return float(text if may_mark_thousands else text.replace(",", "."))
-    except ValueError:
-        raise InputError(f"{text[:40]!r} is not a plain number, such as 1.5 or 3400") from None
+@dataclass(frozen=True, eq=False)
+class Download:
+    """A file on disk, in a folder of its own that goes when nothing holds this."""
+
+    path: Path
+
+    def __post_init__(self) -> None:
+        weakref.finalize(self, shutil.rmtree, self.path.parent, ignore_errors=True)
+
+    @property
+    def url(self) -> str:
+        return file_url(self.path)
 
 
-def chosen_seed(value: Typed) -> int:
-    """Parse a seed field, or draw a seed if it is empty."""
-    seed = typed_number(value)
-    if seed is None:
-        return secrets.randbelow(10**6)
-    return check_count("the seed", seed, 0, 2**52)
+def file_url(path: Path) -> str:
+    return "gradio_api/file=" + quote(path.as_posix())
+
+
+def check_size(rate: int, channels: int, length: int) -> None:
+    if length > MAX_SECONDS * rate or channels * length > MAX_SAMPLES:
+        raise InputError(
+            f"the studio holds up to {MAX_SECONDS // 60} minutes, or less of many channels; "
+            "the command line takes longer files"
+        )
 
 
 def seeded(seed: int) -> torch.Generator:
@@ -77,27 +83,47 @@ class StudioBackend:
 
     def __init__(self, folder: Path, models: Sequence[PathLike], device: str, precision: str) -> None:
         self._folder = folder / "sounds"
-        target = pick_device(device)
+        self._device = pick_device(device)
+        self._precision = precision
+        self._taught: dict[tuple[Path, int], AudioPipeline] = {}  # the last one used
         self._loaded: dict[str, AudioPipeline] = {}
+        self._sources: dict[str, PathLike] = {}
         for model in models:
             pipeline = pipelines.load_pipeline(locate(model))
             self._loaded[pipeline.starter] = pipeline
+            self._sources[pipeline.starter] = model
         kinds = [getattr(pipelines, name) for name in pipelines.__all__ if name.endswith("Pipeline")]
         for kind in kinds:
             if kind.starter not in self._loaded:
                 self._loaded[kind.starter] = kind.from_pretrained()
         for pipeline in self._loaded.values():
-            pipeline.to(target).optimize(precision).set_progress_bar_config(disable=True)
+            self._prepare(pipeline)
 
-    def pipeline(self, kind: type[Pipeline]) -> Pipeline:
-        """Return a new pipeline of this class, on the shared networks."""
-        return kind.from_pipe(self._loaded[kind.starter])
+    def _prepare(self, pipeline: AudioPipeline) -> AudioPipeline:
+        pipeline.to(self._device).optimize(self._precision).set_progress_bar_config(disable=True)
+        return pipeline
+
+    def source(self, kind: type[AudioPipeline]) -> PathLike:
+        """The name or folder from which the model of this class was loaded."""
+        return self._sources.get(kind.starter, kind.starter)
+
+    def pipeline(self, kind: type[Pipeline], taught: Path | None = None) -> Pipeline:
+        """Return a new pipeline of this class, on the shared networks or on those of the folder `taught`."""
+        if taught is None:
+            return kind.from_pipe(self._loaded[kind.starter])
+        key = (taught, max((path.stat().st_mtime_ns for path in taught.glob("*/*.safetensors")), default=0))
+        if key not in self._taught:
+            self._taught = {key: self._prepare(kind.from_pretrained(taught))}
+        return kind.from_pipe(self._taught[key])
 
     def new_folder(self) -> Path:
         """Make a folder whose name cannot be guessed, which keeps one visitor's sounds from another."""
         folder = self._folder / secrets.token_hex(16)
         folder.mkdir(parents=True)
         return folder
+
+    def new_download(self, name: str) -> Download:
+        return Download(self.new_folder() / name)
 
     def save_result(
         self,
@@ -108,12 +134,7 @@ class StudioBackend:
         codes: NoteCodes | None = None,
     ) -> Sound:
         """Save a stream. It is drawn on the colour scale of the sound that it is `like`."""
-        channels, length = stream.shape
-        if length > MAX_SECONDS * stream.sampling_rate or channels * length > MAX_SAMPLES:
-            raise InputError(
-                f"the studio holds up to {MAX_SECONDS // 60} minutes, or less of many channels; "
-                "the command line takes longer files"
-            )
+        check_size(stream.sampling_rate, *stream.shape)
         path = self.new_folder() / name
         try:
             stream.save(path)

@@ -1,36 +1,41 @@
 """Undo and redo."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Generic, Self, TypeVar
 
 from maskaudio.errors import InputError
-from maskaudio.studio.backend import Sound
 
-MAX_VERSIONS = 30
+MAX_VERSIONS = 100
+
+Entry = TypeVar("Entry")
 
 
 @dataclass(frozen=True)
-class History:
+class History(Generic[Entry]):
     """A visitor's versions of a sound, as two immutable stacks."""
 
-    done: tuple[Sound, ...] = ()
-    undone: tuple[Sound, ...] = ()
+    done: tuple[Entry, ...] = ()
+    undone: tuple[Entry, ...] = ()
 
     @property
-    def current(self) -> Sound:
+    def current(self) -> Entry:
         if not self.done:
             raise InputError("there is no sound to edit yet")
         return self.done[-1]
 
     @property
-    def before(self) -> Sound:
+    def before(self) -> Entry:
         return self.done[-2] if len(self.done) > 1 else self.current
 
-    def then(self, sound: Sound) -> Self:
+    def then(self, sound: Entry) -> Self:
         """Add a version. Past `MAX_VERSIONS`, the oldest but the first is dropped."""
         original = self.done[:1]
         recent = self.done[1:][2 - MAX_VERSIONS :]
         return replace(self, done=(*original, *recent, sound), undone=())
+
+    def amended(self, sound: Entry) -> Self:
+        """Replace the current version, with no step to undo."""
+        return replace(self, done=(*self.done[:-1], sound))
 
     def undo(self) -> Self:
         if len(self.done) < 2:

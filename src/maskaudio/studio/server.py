@@ -29,6 +29,7 @@ def launch(
     port: int | None = None,
     *,
     host: str = _LOOPBACK,
+    taught_folder: PathLike = "maskaudio-taught",
     device: str = "auto",
     precision: str = "auto",
     block: bool = True,
@@ -39,6 +40,8 @@ def launch(
         model: Folders, Hub ids or bundled names. Each takes the place of the starter of its kind.
         port: The first free one from 7860 if left out.
         host: Any other address than loopback opens the studio, which has no login, to that network.
+            It then takes only short sounds, and does not teach. The same holds on a Space.
+        taught_folder: Where the Teach tab keeps its clips and models. It is made when first needed.
     """
     port = None if port is None else check_count("the port", port, 1, 65_535)
     # Gradio serves whatever lies in its cache, which by default all its apps on a machine share.
@@ -46,11 +49,15 @@ def launch(
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     os.environ.update(GRADIO_TEMP_DIR=str(folder), GRADIO_ANALYTICS_ENABLED="False")
     import_extra("gradio", "studio")
-    from maskaudio.studio import app, middleware
+    from maskaudio.studio import app, middleware, routes
     from maskaudio.studio.backend import MAX_UPLOAD_BYTES, StudioBackend
+    from maskaudio.studio.workspace import Workspaces
 
     models = [model] if isinstance(model, str | os.PathLike) else list(model)
-    blocks = app.build(StudioBackend(folder, models, device, precision))
+    backend = StudioBackend(folder, models, device, precision)
+    is_public = not _is_loopback(host) or "SPACE_ID" in os.environ
+    workspaces = Workspaces(backend, is_public, Path(taught_folder).absolute())
+    blocks = app.build(backend, can_teach=not is_public)
     try:
         _, url, _ = blocks.launch(
             server_name=host,
@@ -65,7 +72,10 @@ def launch(
             footer_links=[],
             max_file_size=MAX_UPLOAD_BYTES,
             allowed_paths=[str(folder / "sounds")],
-            app_kwargs={"middleware": middleware.middleware(host if _is_loopback(host) else None)},
+            app_kwargs={
+                "middleware": middleware.middleware(host if _is_loopback(host) else None),
+                "routes": routes.routes(workspaces),
+            },
             **app.theme(),
         )
     except OSError as error:

@@ -3,13 +3,12 @@
 from html import escape
 from itertools import pairwise
 from pathlib import Path
-from urllib.parse import quote
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from maskaudio.studio.backend import Sound
-from maskaudio.studio.spectrogram import KNEE_HZ, Picture
+from maskaudio.studio.backend import Sound, file_url
+from maskaudio.studio.spectrogram import Picture
 
 _HERTZ_TICKS = (0, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 64_000, 128_000)
 
@@ -18,12 +17,10 @@ def hint(text: str) -> str:
     return f'<p class="ma-hint">{escape(text)}</p>'
 
 
-def _url(path: Path) -> str:
-    return "gradio_api/file=" + quote(path.as_posix())
-
-
 def download(path: Path, label: str = "Download") -> str:
-    return f'<a class="ma-download" href="{_url(path)}" download="{escape(path.name)}">{escape(label)}</a>'
+    return (
+        f'<a class="ma-download" href="{file_url(path)}" download="{escape(path.name)}">{escape(label)}</a>'
+    )
 
 
 def _axes(picture: Picture, is_small: bool) -> str:
@@ -54,7 +51,10 @@ def _cells(picture: Picture, hertz: np.ndarray, seconds: np.ndarray) -> str:
 
 
 def view(
-    sound: Sound, is_small: bool = False, cell_edges: tuple[np.ndarray, np.ndarray] | None = None
+    sound: Sound,
+    is_small: bool = False,
+    cell_edges: tuple[np.ndarray, np.ndarray] | None = None,
+    autoplay: bool = False,
 ) -> str:
     """Render a sound as a figure. With `cell_edges` in Hz and seconds, it has a grid of cells to select."""
     picture = sound.picture
@@ -62,10 +62,10 @@ def view(
     return (
         f'<figure class="ma-sound{" ma-small" * is_small}"><figcaption><b>{escape(sound.caption)}</b>'
         f"<span>{picture.seconds:.2f} s, {picture.rate / 1000:g} kHz, {channels}</span></figcaption>"
-        f'<div class="ma-plot" data-seconds="{picture.seconds}" data-top="{picture.rate / 2}" '
-        f'data-knee="{KNEE_HZ}"><img src="{picture.uri}" alt="Spectrogram" draggable="false">'
+        f'<div class="ma-plot"><img src="{picture.uri}" alt="Spectrogram" draggable="false">'
         f"{_axes(picture, is_small)}{_cells(picture, *cell_edges) if cell_edges else ''}"
         '<i class="ma-box" hidden></i><i class="ma-playhead" hidden></i></div>'
-        f'<div class="ma-bar"><audio controls preload="metadata" src="{_url(sound.path)}"></audio>'
+        f'<div class="ma-bar"><audio controls{" autoplay" * autoplay} preload="metadata" '
+        f'src="{file_url(sound.path)}"></audio><button class="ma-edit">Open in Edit</button>'
         f"{download(sound.path)}</div></figure>"
     )

@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import warnings
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -10,50 +9,34 @@ from typing import Any
 
 import gradio as gr
 
-from maskaudio.errors import InputError, MaskAudioWarning
+from maskaudio.errors import InputError
 from maskaudio.studio.backend import MAX_NEW_SECONDS
+from maskaudio.studio.jobs import FAILED, sentence, turn
 from maskaudio.studio.views import hint
 
 Updates = list[object]  # what an event handler returns: a value or a `gr.update` for each of its outputs
 
 _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")
-_FIELDS = {
-    "mask_start_seconds": "the start",
-    "mask_end_seconds": "the end",
-    "mask_low_hz": "the low bound",
-    "mask_high_hz": "the high bound",
-}
-
-
-def sentence(message: object) -> str:
-    """Turn an error or a warning into a sentence for the page. Gradio shows it as HTML, so it is escaped."""
-    text = str(message)
-    for name, field in _FIELDS.items():
-        text = text.replace(name, field)
-    initial = text[:1]
-    if text.split(" ", 1)[0].isalpha():  # a word, and not a file's name
-        initial = initial.upper()
-    return escape(initial + text[1:].rstrip(".") + ".")
+# Gradio runs this with the component as `element`.
+_MOUNT = """import(new URL("studio/static/%s.js", location.href)).then((module) => module.mount(element));"""
 
 
 def _with_messages(work: Callable[..., object]) -> Callable[..., object]:
-    """Wrap an event handler, so that the page shows its errors and warnings as sentences."""
+    """Wrap an event handler, so that the page shows its errors and warnings. Gradio takes them as HTML."""
 
     @functools.wraps(work)
     def wrapped(*inputs: object) -> object:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", MaskAudioWarning)
-            try:
+        notes: list[str] = []
+        try:
+            with turn(notes):
                 result = work(*inputs)
-            except InputError as error:
-                raise gr.Error(sentence(error), title="Not done", print_exception=False) from error
-            except Exception as error:
-                logging.getLogger("maskaudio").exception("the studio failed")
-                raise gr.Error(
-                    "Something went wrong. Your sounds are as they were.", print_exception=False
-                ) from error
-        for message in dict.fromkeys(str(w.message) for w in caught if w.category is MaskAudioWarning):
-            gr.Warning(sentence(message), title="Note")
+        except InputError as error:
+            raise gr.Error(escape(sentence(error)), title="Not done", print_exception=False) from error
+        except Exception as error:
+            logging.getLogger("maskaudio").exception("the studio failed")
+            raise gr.Error(FAILED, print_exception=False) from error
+        for note in notes:
+            gr.Warning(escape(note), title="Note")
         return result
 
     return wrapped
@@ -83,6 +66,11 @@ def on(
 def canvas(placeholder: str = "", **options: Any) -> gr.HTML:
     """A place for a sound's view, on which a visitor can drag."""
     return gr.HTML(hint(placeholder), js_on_load=_SCRIPT, **options)
+
+
+def panel(name: str, markup: str = "") -> gr.HTML:
+    """A part of the page that the module `static/<name>.js` takes over."""
+    return gr.HTML(markup, js_on_load=_MOUNT % name, elem_id=f"{name}-panel", apply_default_css=False)
 
 
 def number_field(label: str, empty: str, **options: Any) -> gr.Textbox:

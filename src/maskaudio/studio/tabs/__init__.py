@@ -1,1 +1,1 @@
-"""One module for each tab of the studio."""
+"""The tabs that are made of Gradio's components. The others are in `static/`."""

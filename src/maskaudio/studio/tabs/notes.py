@@ -11,7 +11,8 @@ from maskaudio.errors import InputError
 from maskaudio.pipelines import NoteInpaintingPipeline
 from maskaudio.pipelines.note_base import NoteOutput, NotePipeline, NoteResult
 from maskaudio.pipelines.output import AudioStream
-from maskaudio.studio.backend import MAX_SECONDS, StudioBackend, Typed, chosen_seed, seeded
+from maskaudio.studio.backend import MAX_SECONDS, Sound, StudioBackend, seeded
+from maskaudio.studio.fields import Typed, chosen_seed
 from maskaudio.studio.history import History
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import Updates, canvas, on, seed_field
@@ -64,12 +65,12 @@ def notes_tab(backend: StudioBackend) -> None:
             redo = gr.Button("Redo", min_width=130)
     shown = [history, plot, undo, redo, tools]
 
-    def show(history: History, level: str) -> Updates:
+    def show(history: History[Sound], level: str) -> Updates:
         buttons = [gr.update(interactive=len(history.done) > 1), gr.update(interactive=bool(history.undone))]
         html = view(history.current, cell_edges=pipeline.cell_edges(level))
         return [history, html, *buttons, gr.update(visible=True)]
 
-    def add(history: History, level: str, result: NoteResult, name: str, caption: str) -> Updates:
+    def add(history: History[Sound], level: str, result: NoteResult, name: str, caption: str) -> Updates:
         output = cast(NoteOutput, result)
         file_name = file_stem(name.replace("#", "s")) + ".wav"
         stream = cast(AudioStream, output.audios[0])
@@ -82,7 +83,9 @@ def notes_tab(backend: StudioBackend) -> None:
             raise InputError("click or drag over some cells first")
         return torch.tensor([cell == "1" for cell in cells]).view(rows, columns)
 
-    def draw(history: History, grid: str, pitch: str, instrument: str, seed: Typed, **edit: Any) -> Updates:
+    def draw(
+        history: History[Sound], grid: str, pitch: str, instrument: str, seed: Typed, **edit: Any
+    ) -> Updates:
         seed = chosen_seed(seed)
         name = f"{instrument} {pitch}"
         output = pipeline(pitch, instrument, generator=seeded(seed), output_type="stream", **edit)
@@ -90,19 +93,19 @@ def notes_tab(backend: StudioBackend) -> None:
         return add(history, grid, output, name, f"{prefix}{name}, seed {seed}")
 
     def redraw_cells(
-        history: History, level: str, pitch: str, instrument: str, seed: Typed, cells: str
+        history: History[Sound], level: str, pitch: str, instrument: str, seed: Typed, cells: str
     ) -> Updates:
         codes = history.current.codes
         return draw(
             history, level, pitch, instrument, seed, codes=codes, mask=mask_of(cells, level), level=level
         )
 
-    def erase_cells(history: History, level: str, cells: str) -> Updates:
+    def erase_cells(history: History[Sound], level: str, cells: str) -> Updates:
         old = history.current
         output = pipeline.erase(mask_of(cells, level), codes=old.codes, level=level, output_type="stream")
         return add(history, level, output, old.path.stem, "Erased")
 
-    def import_note(history: History, level: str, file: str) -> Updates:
+    def import_note(history: History[Sound], level: str, file: str) -> Updates:
         recording = open_upload(Path(file), MAX_SECONDS)
         output = pipeline(audio=recording, output_type="stream")
         return add(history, level, output, Path(file).stem, f"{recording.name}, as the model hears it")

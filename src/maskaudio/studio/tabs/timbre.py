@@ -2,8 +2,6 @@
 
 import shutil
 import tempfile
-import weakref
-from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
@@ -16,20 +14,14 @@ from maskaudio.errors import check_number
 from maskaudio.pipelines import GANSynthPipeline
 from maskaudio.pipelines.note_base import NoteOutput
 from maskaudio.pipelines.output import AudioStream
-from maskaudio.studio.backend import StudioBackend, Typed, chosen_seed, seeded
+from maskaudio.studio.backend import StudioBackend, seeded
+from maskaudio.studio.fields import Typed, chosen_seed
 from maskaudio.studio.tabs.notes import note_fields
 from maskaudio.studio.views import download, hint, view
 from maskaudio.studio.widgets import Updates, canvas, on
 from maskaudio.utils.prompts import file_stem
 
 _SWEEP_NOTES = 5
-
-
-@dataclass(frozen=True, eq=False)
-class _Archive:
-    """A zip file on disk, which lasts as long as a visitor's state holds it."""
-
-    path: Path
 
 
 def timbre_tab(backend: StudioBackend) -> None:
@@ -66,7 +58,7 @@ def timbre_tab(backend: StudioBackend) -> None:
         name = file_stem(f"{instrument} {pitch.replace('#', 's')}")
         stream = AudioStream(iter([samples]), like, samples.shape[1])
         kept = backend.save_result(stream, f"{name}.wav", f"{instrument} {pitch}, {caption}")
-        return [kept, view(kept)]
+        return [kept, view(kept, autoplay=True)]
 
     def one(pitch: str, instrument: str, first: Typed, second: Typed, share: float) -> Updates:
         return render(pitch, instrument, latent(first, second, share), f"{share:g}% of the way from A to B")
@@ -79,8 +71,8 @@ def timbre_tab(backend: StudioBackend) -> None:
         name = file_stem(instrument)
         with tempfile.TemporaryDirectory() as folder:
             pipeline.export_sfz(Path(folder, f"{name}.sfz"), instrument, latents=latent(first, second, share))
-            kept = _Archive(Path(shutil.make_archive(str(backend.new_folder() / name), "zip", folder)))
-        weakref.finalize(kept, shutil.rmtree, kept.path.parent, ignore_errors=True)
+            kept = backend.new_download(f"{name}.zip")
+            shutil.make_archive(str(kept.path.with_suffix("")), "zip", folder)
         return [kept, download(kept.path, f"Download {kept.path.name}: {len(pipeline.pitches)} notes")]
 
     on([play.click, share.release], one, [pitch, instrument, *ends, share], [sound, plot], api_name="timbre")

@@ -7,18 +7,18 @@ import gradio as gr
 from maskaudio.audio.io.read import open_upload
 from maskaudio.errors import check_number
 from maskaudio.pipelines import DAGPipeline, DiffWavePipeline
-from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, Typed, chosen_seed, seeded
-from maskaudio.studio.tabs.edit import EditTab
+from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, seeded
+from maskaudio.studio.fields import Typed, chosen_seed
 from maskaudio.studio.views import hint, view
 from maskaudio.studio.widgets import Updates, canvas, on, seconds_field, seed_field, upload_field
 from maskaudio.utils.prompts import file_stem
 
 
-def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
+def waveform_tab(backend: StudioBackend) -> None:
     """Lay out the tab, and connect its events."""
     dag = backend.pipeline(DAGPipeline)
     diffwave = backend.pipeline(DiffWavePipeline)
-    sounds = gr.State(())
+    shown = gr.State()
     gr.HTML(hint("Two diffusion models that draw the waveform itself. They are slower, and rougher."))
     with gr.Row():
         seconds = seconds_field(3)
@@ -37,8 +37,6 @@ def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
             )
             make_diffwave = gr.Button("Generate with DiffWave", variant="primary")
     plot = canvas(elem_id="waveform-canvas")
-    send = gr.Button("Edit this sound", visible=False)
-    editor.receives(send, sounds)
 
     def make(
         pipeline: DAGPipeline | DiffWavePipeline, name: str, seconds: float, seed: Typed, **arguments: object
@@ -48,7 +46,7 @@ def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
             arguments["duration"] = check_number("the length", seconds, 0, MAX_NEW_SECONDS)
         stream = pipeline.stream(generator=seeded(seed), **arguments)
         sound = backend.save_result(stream, f"{file_stem(name)}-{seed}.wav", f"{name}, seed {seed}")
-        return [(sound,), view(sound), gr.update(visible=True)]
+        return [sound, view(sound)]
 
     def with_dag(label: str | None, guide: str | None, seconds: float, seed: Typed) -> Updates:
         transfer = {"audio": open_upload(Path(guide), MAX_NEW_SECONDS)} if guide else {}
@@ -57,5 +55,5 @@ def waveform_tab(backend: StudioBackend, editor: EditTab) -> None:
     def with_diffwave(seconds: float, seed: Typed) -> Updates:
         return make(diffwave, "DiffWave", seconds, seed)
 
-    on(make_dag.click, with_dag, [label, guide, seconds, seed], [sounds, plot, send], api_name="dag")
-    on(make_diffwave.click, with_diffwave, [seconds, seed], [sounds, plot, send], api_name="diffwave")
+    on(make_dag.click, with_dag, [label, guide, seconds, seed], [shown, plot], api_name="dag")
+    on(make_diffwave.click, with_diffwave, [seconds, seed], [shown, plot], api_name="diffwave")

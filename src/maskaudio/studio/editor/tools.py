@@ -1,0 +1,169 @@
+"""The editor's tools. Each makes the next version from the current one."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from maskaudio import pipelines
+from maskaudio.audio.editing.regions import Region, regions_from_bounds
+from maskaudio.audio.io.source import Recording
+from maskaudio.audio.restoration.detection import Fault, find_faults
+from maskaudio.audio.restoration.planning import Fill
+from maskaudio.audio.restoration.restored import RestoredRecording
+from maskaudio.errors import InputError
+from maskaudio.pipelines.base import AudioPipeline
+from maskaudio.studio.backend import MAX_NEW_SECONDS, StudioBackend, seeded
+from maskaudio.studio.editor.pieces import Excerpt
+from maskaudio.studio.editor.version import Version
+from maskaudio.studio.fields import Fields
+from maskaudio.studio.jobs import Job, StreamProgress
+
+CONTINUERS: dict[str, type[AudioPipeline]] = {
+    "Any sound": pipelines.SpecMaskGITContinuationPipeline,
+    "Piano (DiffWave)": pipelines.DiffWaveContinuationPipeline,
+}
+_METHODS = ("auto", "interpolate", "patch", "model")
+_VERBS = {"interpolate": "Interpolated", "patch": "Patched", "model": "Redrawn"}
+_CONTEXT_SECONDS = 30  # further than any method looks
+
+
+class WatchedRecording(Recording):
+    """Tells a job how far `source` has been read."""
+
+    def __init__(self, source: Recording, job: Job) -> None:
+        super().__init__(
+            source.name, source.rate, source.channels, source.length, source.subtype, source.origin
+        )
+        self._source = source
+        self._job = job
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        self._job.report(f"{start / self.rate:.0f} of {self.seconds:.0f} s", start / self.length)
+        return self._source.read(start, stop)
+
+
+def _positioned(blocks: Iterable[np.ndarray], position: int) -> Iterator[tuple[int, np.ndarray]]:
+    for block in blocks:
+        yield position, block
+        position += block.shape[1]
+
+
+class Tools:
+    """One use of a tool on `version`, with the settings in `fields`."""
+
+    def __init__(self, backend: StudioBackend, version: Version, fields: Fields, job: Job) -> None:
+        self._backend = backend
+        self._version = version
+        self._audio = version.audio
+        self._fields = fields
+        self._job = job
+        self._seed = fields.seed()
+
+    def find(self) -> Version:
+        sensitivity = self._fields.number("sensitivity", 0, 1, default=0.5)
+        faults = find_faults(WatchedRecording(self._audio, self._job), sensitivity)
+        return replace(self._version, faults=tuple(faults))
+
+    def mend(self) -> Version:
+        """Mend the selection. If that is a listed fault, only its channels change."""
+        region = self._selection()
+        if region is None:
+            raise InputError("select what to mend first: drag across the waveform or the spectrogram")
+        faults = self._version.faults or ()
+        inside = [f for f in faults if region.is_span and region.start <= f.start and f.stop <= region.stop]
+        if [Region(fault.start, fault.stop) for fault in inside] == [region]:
+            return self._mend_faults(inside)
+        return self._inpaint([region], method=self._fields.choice("method", _METHODS)).without(inside)
+
+    def mend_all(self) -> Version:
+        if not self._version.faults:
+            raise InputError("no faults are listed")
+        return self._mend_faults(self._version.faults)
+
+    def vary(self) -> Version:
+        region = self._selection() or Region(0, self._audio.length)
+        return self._inpaint([region], "Varied", strength=self._fields.number("strength", 0.05, 1))
+
+    def carry_on(self) -> Version:
+        kind = CONTINUERS[self._fields.choice("model", CONTINUERS)]
+        duration = self._fields.number("length", 0, MAX_NEW_SECONDS)
+        excerpt = self._around(self._audio.length, self._audio.length)
+        return replace(self._run(kind, excerpt, "Continued", duration=duration), is_loop=False)
+
+    def extend(self) -> Version:
+        kind = pipelines.SpecMaskGITBandwidthExtensionPipeline
+        excerpt = self._around(0, self._audio.length)
+        return self._run(kind, excerpt, "Extended", cutoff_hz=self._fields.optional_number("cutoff"))
+
+    def _selection(self) -> Region | None:
+        bounds = {name: self._fields.optional_number(name) for name in ("start", "end", "low", "high")}
+        if all(bound is None for bound in bounds.values()):
+            return None
+        return regions_from_bounds(self._audio, **bounds)[0]
+
+    def _around(self, start: int, stop: int) -> Excerpt:
+        reach = _CONTEXT_SECONDS * self._audio.rate
+        return Excerpt(self._audio, start - reach, stop + reach)
+
+    def _mend_faults(self, faults: Sequence[Fault]) -> Version:
+        method = self._fields.choice("method", _METHODS)
+        gaps = [Region(fault.start, fault.stop) for fault in faults]
+        if method in ("patch", "model"):
+            return self._inpaint(gaps, method=method).without(faults)
+        fills = [Fill(gap, "interpolate", None, f.channels) for gap, f in zip(gaps, faults, strict=True)]
+        restored = RestoredRecording(self._audio, fills)
+
+        def blocks() -> Iterator[tuple[int, np.ndarray]]:
+            for index, gap in enumerate(gaps):
+                self._job.report(f"{index + 1} of {len(gaps)}", index / len(gaps))
+                yield gap.start, restored.read(gap.start, gap.stop)
+
+        what = f"a {faults[0].kind}" if len(faults) == 1 else f"{len(faults):,} faults"
+        return self._version.edited(blocks(), f"Interpolated {what}", self._job).without(faults)
+
+    def _inpaint(self, regions: Sequence[Region], verb: str | None = None, **arguments: Any) -> Version:
+        excerpt = self._around(regions[0].start, regions[-1].stop)
+        rate = excerpt.rate
+        return self._run(
+            pipelines.SpecMaskGITInpaintPipeline,
+            excerpt,
+            verb,
+            mask_start_seconds=[(region.start - excerpt.start) / rate for region in regions],
+            mask_end_seconds=[(region.stop - excerpt.start) / rate for region in regions],
+            mask_low_hz=[region.low_hz for region in regions],
+            mask_high_hz=[min(region.high_hz, rate) for region in regions],
+            **arguments,
+        )
+
+    def _run(
+        self, kind: type[AudioPipeline], excerpt: Excerpt, verb: str | None, **arguments: Any
+    ) -> Version:
+        """Put a pipeline's result in the place of `excerpt`. With no `verb`, its methods name the edit."""
+        takes_prompt = kind.starter == pipelines.SpecMaskGITPipeline.starter
+        if takes_prompt and arguments.get("method", "auto") in ("auto", "model"):
+            arguments["prompt"] = self._fields.text("prompt") or None
+        progress = StreamProgress(self._job)
+        stream = self._backend.pipeline(kind).stream(
+            excerpt, generator=seeded(self._seed), callback_on_step_end=progress.on_step_end, **arguments
+        )
+        version = self._version
+        if stream.sampling_rate != excerpt.rate:
+            version = version.resampled(stream.sampling_rate)
+        start = excerpt.start * stream.sampling_rate // excerpt.rate
+        verb = verb or " and ".join(sorted({_VERBS[method] for *_, method in stream.methods})).capitalize()
+        return version.edited(
+            _positioned(progress.blocks(stream), start), f"{verb}, seed {self._seed}", self._job
+        )
+
+
+# The name in a request, with the title of its job.
+TOOLS: dict[str, tuple[str, Callable[[Tools], Version]]] = {
+    "find": ("Finding faults", Tools.find),
+    "mend": ("Mending", Tools.mend),
+    "mend-all": ("Mending", Tools.mend_all),
+    "vary": ("Varying", Tools.vary),
+    "continue": ("Continuing", Tools.carry_on),
+    "extend": ("Extending the bandwidth", Tools.extend),
+}

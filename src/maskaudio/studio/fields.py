@@ -1,0 +1,79 @@
+"""The values that a page sends, checked as they are read."""
+
+import re
+import secrets
+from collections.abc import Iterable, Mapping
+
+from maskaudio.errors import InputError, check_choice, check_count, check_number
+from maskaudio.utils.prompts import tidy
+
+Typed = str | float | None  # a number field's value: text from the page, or a number from a client
+
+_NOT_IN_A_FILE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f]')
+_WINDOWS_DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)", re.IGNORECASE)
+_MAX_NAME_BYTES = 150
+
+
+def typed_number(value: object) -> float | None:
+    """Parse a number field, or return None if it is empty."""
+    text = "" if value is None else str(value).strip().replace("\N{MINUS SIGN}", "-")
+    if not text:
+        return None
+    may_mark_thousands = re.search(r",\d{3}$", text)  # any other comma is a decimal point
+    try:
+        return float(text if may_mark_thousands else text.replace(",", "."))
+    except ValueError:
+        raise InputError(f"{text[:40]!r} is not a plain number, such as 1.5 or 3400") from None
+
+
+def chosen_seed(value: object) -> int:
+    """Parse a seed field, or draw a seed if it is empty."""
+    seed = typed_number(value)
+    if seed is None:
+        return secrets.randbelow(10**6)
+    return check_count("the seed", seed, 0, 2**52)
+
+
+def portable_name(text: str) -> str:
+    """As much of a visitor's name for a file as every file system takes."""
+    name = _NOT_IN_A_FILE_NAME.sub("_", text).encode()[:_MAX_NAME_BYTES].decode(errors="ignore").strip(" .")
+    if _WINDOWS_DEVICE.match(name):
+        name = "_" + name
+    return name or "sound"
+
+
+class Fields:
+    """The fields of one request. One that is missing counts as empty."""
+
+    def __init__(self, values: Mapping[str, object]) -> None:
+        self._values = values
+
+    def text(self, name: str) -> str:
+        value = self._values.get(name)
+        return "" if value is None else tidy(str(value).encode(errors="replace").decode())
+
+    def flag(self, name: str) -> bool:
+        return self._values.get(name) is True
+
+    def choice(self, name: str, choices: Iterable[str]) -> str:
+        """One of `choices`, and the first of them if the field is empty."""
+        choices = list(choices)
+        value = self.text(name) or choices[0]
+        check_choice(f"the {name}", value, choices)
+        return value
+
+    def optional_number(self, name: str) -> float | None:
+        value = typed_number(self._values.get(name))
+        return None if value is None else check_number(f"the {name}", value, -1e18, 1e18)
+
+    def number(self, name: str, low: float, high: float, default: float | None = None) -> float:
+        value = self.optional_number(name)
+        if value is None and default is None:
+            raise InputError(f"the {name} is empty")
+        return check_number(f"the {name}", default if value is None else value, low, high)
+
+    def count(self, name: str, low: int, high: int, default: int | None = None) -> int:
+        return check_count(f"the {name}", self.number(name, low, high, default), low, high)
+
+    def seed(self) -> int:
+        return chosen_seed(self._values.get("seed"))
