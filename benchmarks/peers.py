@@ -18,6 +18,7 @@ from torch import nn
 
 from maskaudio.runtime.devices import cpu_float_type
 
+_LONG_STEP = 4.0  # seconds, beside which the cost of a first call does not count
 Noise = Callable[..., torch.Tensor]
 
 
@@ -127,7 +128,9 @@ def _seconds(peer: Peer, duration: float) -> float:
     if peer.is_autoregressive:
         peer.step(frames)  # which fills its cache
     steps = frames if peer.is_autoregressive else peer.steps
-    step = min(timed(partial(peer.step, frames)) for _ in range(2))
+    step = timed(partial(peer.step, frames))
+    if step < _LONG_STEP:
+        step = min(step, timed(partial(peer.step, frames)))
     return steps * step + timed(partial(peer.decode, frames))
 
 
