@@ -4,7 +4,7 @@ Saved checkpoints name this module and its three classes, so they must stay.
 """
 
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import torch
 from transformers import Pipeline, PreTrainedConfig, PreTrainedModel
@@ -43,7 +43,7 @@ class TextToAudioModel(PreTrainedModel):
         self.pipeline.save_pretrained(Path(save_directory))
 
     def forward(self, text: str, **arguments: Any) -> AudioOutput:
-        return self.pipeline(text, **arguments)
+        return cast(AudioOutput, self.pipeline(text, **arguments))
 
 
 class TextToAudioPipeline(Pipeline):

@@ -35,10 +35,11 @@ def mapped_device(
     """
     if isinstance(device_map, str) and device_map in _STRATEGIES:
         whole = nn.ModuleDict({"pipeline": nn.ModuleList(networks)})
-        device_map = infer_auto_device_map(whole, max_memory, no_split_module_classes=["ModuleList"])
-        if "disk" in device_map.values():
+        found = infer_auto_device_map(whole, max_memory, no_split_module_classes=["ModuleList"])
+        if "disk" in found.values():
             raise InputError("the model does not fit in the memory of any one device")
-    names = device_map.values() if isinstance(device_map, Mapping) else [device_map]
+        device_map = found
+    names = [device_map] if isinstance(device_map, str | int | torch.device) else list(device_map.values())
     devices = {_named(name) for name in names}
     if len(devices) != 1:
         raise InputError("device_map must name one device; to save memory, use enable_model_cpu_offload()")

@@ -139,7 +139,7 @@ class DAGNetwork(Network):
         widths = [config.stem_channels, *config.channels]
         levels = list(zip(pairwise(widths), config.strides, strict=True))
         block = partial(GBlock, dilations=config.dilations, condition_dim=noise_dim + label_dim)
-        self.ends = build_ends(config, widths[0], taps=3)
+        self.ends: Any = build_ends(config, widths[0], taps=3)
         self.down = nn.ModuleList()
         for (outer, inner), stride in levels:
             self.down.append(block(outer, inner, stride, up=False))

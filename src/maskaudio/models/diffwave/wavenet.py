@@ -79,7 +79,7 @@ class DiffWaveNetwork(Network):
             nn.Linear(config.step_dim, config.step_dim),
             nn.SiLU(),
         )
-        self.ends = build_ends(config, width, taps=1)
+        self.ends: Any = build_ends(config, width, taps=1)
         self.layers = nn.ModuleList()
         for index in range(config.num_layers):
             dilation = 2 ** (index % config.dilation_cycle)

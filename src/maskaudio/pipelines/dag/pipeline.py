@@ -133,7 +133,7 @@ class DAGPipeline(WaveformPipeline):
             return_dict=return_dict,
         )
         self._begin(options, unsupported)
-        call = CallProvenance(self, label, generator)
+        call = CallProvenance(self, as_list(label), generator)
         work = jobs(options.num_waveforms_per_prompt, generator, label=label_indices, audio=sources)
         sampling = self._sampling(options, alpha, strength, is_transfer=audio is not None)
 

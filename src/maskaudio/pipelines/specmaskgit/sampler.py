@@ -1,7 +1,7 @@
 """One call's use of the networks: its settings, and each pass in the precision that `optimize` chose."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import torch
 from diffusers import DiffusionPipeline
@@ -9,7 +9,14 @@ from torch import Tensor
 from tqdm.auto import tqdm
 
 from maskaudio.audio.dsp.mel import MelSettings
-from maskaudio.models import Conditioner, GriffinLimVocoder, MaskedTransformer, SpectrogramTokenizer, Vocoder
+from maskaudio.models import (
+    Conditioner,
+    FlowPatchTokenizer,
+    GriffinLimVocoder,
+    MaskedTransformer,
+    SpectrogramTokenizer,
+    Vocoder,
+)
 from maskaudio.pipelines.options import CallOptions
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, PromptEncoder
 from maskaudio.pipelines.specmaskgit.decoding import decode_tokens
@@ -146,7 +153,9 @@ class Sampler:
         timing = torch.stack([item.timing for item in items if item.timing is not None])
         generators = [item.generator for item in items]
         with one_thread(self._is_small), inference(self.tokenizer, self.device), SeparateProducts():
-            return self.tokenizer.decode(codes, generators, None, None, embeds, timing)
+            return cast(FlowPatchTokenizer, self.tokenizer).decode(
+                codes, generators, embeds=embeds, timing=timing
+            )
 
     def vocode(self, log_mel: Tensor, item: Conditioning, known: Tensor | None = None) -> Tensor:
         """One item's natural-log mel to samples, on the CPU."""

@@ -74,7 +74,7 @@ def _quantized_blocks(blocks: Sequence[Block], calibration: Inputs, trial: Input
     """The tensors of each block that stays within `TOLERANCE`, under its number."""
     hidden, rotary = calibration
     trial_hidden, trial_rotary = trial
-    tensors = {}
+    tensors: Weights = {}
     for number, block in enumerate(blocks):
         hidden, seen = _observe(block, hidden, rotary)
         own = quantize_block(block, seen)

@@ -29,7 +29,7 @@ class Linear(QuantizedLinear):
         operands = (inputs, scale, 0, *self._weight, total, self._shifted_bias(scale, zero))
         output = (1.0, 0, torch.float32)  # its scale, zero point and type
         addend = (1.0, 0)  # the scale and zero point of `total`
-        post_ops = ("sum", 1.0, "none", [], "")
+        post_ops: tuple[object, ...] = ("sum", 1.0, "none", [], "")
         return torch.ops.onednn.qlinear_pointwise.binary(*operands, *output, *addend, *post_ops)
 
 

@@ -230,7 +230,7 @@ class FlowPatchTokenizer(PatchCodebook):
         embeds = embeds[:, None].expand(-1, columns, -1)
         code_noise = outline.new_full((batch, columns), config.code_noise)
 
-        own_generators = generators or [None] * batch
+        own_generators: Sequence[torch.Generator | None] = generators or [None] * batch
         noise = torch.stack([correlated_noise(outline.shape[1:], own) for own in own_generators])
         detail = config.noise_scale * noise.to(outline.device)
         detail = torch.where(known, (context - outline) / config.detail_scale, detail)

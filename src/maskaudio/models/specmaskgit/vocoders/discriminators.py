@@ -137,7 +137,7 @@ class WaveDiscriminator(Network):
             return
         for critic in self.critics:
             weight = critic.get_parameter("last.weight")
-            weight /= weight.norm()
+            weight.div_(weight.norm())
 
     normalise_directions = normalize_directions  # its name in release 0.1.0
 

@@ -17,7 +17,7 @@ from maskaudio.audio.dsp.mel import denormalize_with_noise_gate
 from maskaudio.audio.editing.fades import fade_in_out
 from maskaudio.audio.editing.mix import layer_gain
 from maskaudio.audio.editing.splice import limit_peaks
-from maskaudio.audio.io.source import ArrayRecording, TimelineSource
+from maskaudio.audio.io.source import ArrayRecording, Recording, TimelineSource
 from maskaudio.models.specmaskgit.conditioners.base import SoundProfile
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.generation.event_plan import EventPlan, plan_event
@@ -140,7 +140,7 @@ def _looped(
         tail = tail[:, -context:]
 
     stop = tail.shape[1] + join.bridge - join.lead
-    parts = {0: ArrayRecording(tail, rate), stop: ArrayRecording(head, rate)}
+    parts: dict[int, Recording] = {0: ArrayRecording(tail, rate), stop: ArrayRecording(head, rate)}
     yield from join.filled(sampler, TimelineSource(parts, stop + head.shape[1]), tail.shape[1], stop, item)
 
 
