@@ -71,8 +71,7 @@ def starter_48k() -> dict[str, Any]:
         "scheduler": MaskGITScheduler(
             guidance_scale=3.0,
             guidance_schedule="constant",
-            guidance_interval=4,
-            gumbel_temperature=12.0,
+            gumbel_temperature=4.0,
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
             fast={"num_inference_steps": 10},

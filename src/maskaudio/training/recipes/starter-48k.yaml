@@ -30,7 +30,7 @@ stages:
     weight_decay: 0.05
 
   - objective: event_decoder
-    steps: 5000
+    steps: 2000
     batch_size: 10
     validate_every: 500
     optimizer: muon
@@ -42,7 +42,7 @@ stages:
     ema_decay: 0.99
 
   - objective: event_transformer
-    steps: 4400
+    steps: 2600
     batch_size: 12
     validate_every: 500
     optimizer: muon
