@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from maskaudio.errors import InputError, MaskAudioWarning
+from maskaudio.utils.auto_classes import register_lazily
 
 if TYPE_CHECKING:
     from maskaudio.audio.delivery.settings import Delivery
@@ -61,6 +62,8 @@ _MODULES = {  # of the names that `maskaudio.pipelines` does not export
     "repair": "audio.restoration.tasks",
     "train": "training",
 }
+
+register_lazily()
 
 
 def __getattr__(name: str) -> Any:

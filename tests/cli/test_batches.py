@@ -147,3 +147,15 @@ def test_sounds_lists_labels_under_their_categories(model, monkeypatch, capsys):
     assert capsys.readouterr().out == "animals:\n  cat\n  dog\nother:\n  rain\n"
     assert main(["sounds", "--model", "gansynth"]) == 0
     assert "flute" in capsys.readouterr().out.splitlines()
+
+
+def test_takes_that_share_a_call_are_those_of_their_own_seeds(tiny_events, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tiny_events.save_pretrained("events")
+    command = ["generate", "a dog", "--model", "events", "--duration", "auto", "--steps", "2"]
+    assert main([*command, "--seed", "5", "--count", "3", "-o", "take.wav"]) == 0
+    assert main([*command, "--seed", "7", "-o", "alone.wav"]) == 0
+    second, third, alone = (
+        soundfile.read(f"{name}.wav")[0].tolist() for name in ("take-2", "take-3", "alone")
+    )
+    assert second != third == alone

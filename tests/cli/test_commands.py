@@ -28,13 +28,13 @@ def files(folder="."):
     return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file())
 
 
-def test_generate_prints_a_seed_that_repeats_the_sound(capsys, starter):
+def test_generate_prints_a_seed_that_repeats_the_sound(capsys, default):
     run("generate 'a dog barking' --duration 0:01,5 -o dog.wav --plot dog.png")
     printed = capsys.readouterr()
     seed = int(re.search(r"dog.wav \(seed (\d+)", printed.out)[1])
-    expected = starter("a dog barking", duration=1.5, generator=seeded(seed)).audios[0, 0]
+    expected = default("a dog barking", duration=1.5, generator=seeded(seed)).audios[0, 0]
     np.testing.assert_allclose(soundfile.read("dog.wav")[0], expected, atol=2**-15)
-    assert "/16" in printed.err and matplotlib.image.imread("dog.png").std() > 0.1
+    assert "step" in printed.err and matplotlib.image.imread("dog.png").std() > 0.1
 
 
 def test_a_file_of_prompts_stays_text_in_names_and_plots(capsys):

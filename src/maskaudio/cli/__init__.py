@@ -1,12 +1,16 @@
 """The `maskaudio` command. Nothing here imports torch until the arguments have been checked."""
 
 import gc
+import sys
 import warnings
 from collections.abc import Sequence
 
 from maskaudio.cli.messages import say
 from maskaudio.cli.parser import build_parser
 from maskaudio.errors import InputError, MaskAudioWarning
+from maskaudio.runtime.startup import skip_optional_imports
+
+_SOUND_COMMANDS = ("generate", "inpaint", "extend-bandwidth", "continue", "vary", "note", "sounds")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -40,7 +44,9 @@ def program() -> int:
     Importing torch makes millions of objects that never die, and the garbage collector would spend a second
     on them, then and at exit.
     """
-    gc.set_threshold(200_000)
+    gc.set_threshold(2_000_000)
+    if len(sys.argv) > 1 and sys.argv[1] in _SOUND_COMMANDS:
+        skip_optional_imports()
     status = main()
     gc.freeze()
     return status

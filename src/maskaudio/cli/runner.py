@@ -2,6 +2,7 @@
 
 import secrets
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import maskaudio
@@ -33,18 +34,24 @@ class Runner:
 
     def stream(self, seed: int, **arguments: object) -> "AudioStream":
         """Call the pipeline. An edit checks its arguments here, and does no work until it is read."""
+        return self.streams([seed], **arguments)[0]
+
+    def streams(self, seeds: Sequence[int], **arguments: object) -> list["AudioStream"]:
+        """A take for each seed, from one call, in which short ones share the networks' passes."""
         import torch
 
         label = f"{self._done + 1}/{self.total}" if self.total > 1 else self._args.command
         self.pipeline.set_progress_bar_config(desc=label, disable=self._args.quiet, leave=False, unit="step")
-        return self.pipeline.stream(
+        return self.pipeline(
             negative_prompt=self._args.negative_prompt,
             num_inference_steps=self._args.steps,
             guidance_scale=self._args.guidance,
             fast=self._args.fast,
-            generator=torch.Generator().manual_seed(seed),
+            num_waveforms_per_prompt=len(seeds),
+            generator=[torch.Generator().manual_seed(seed) for seed in seeds],
+            output_type="stream",
             **arguments,
-        )
+        ).audios
 
     def save(
         self,

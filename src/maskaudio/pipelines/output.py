@@ -14,6 +14,7 @@ from maskaudio.audio.delivery.settings import Delivery
 from maskaudio.audio.io.source import Recording
 from maskaudio.audio.metadata.provenance import Provenance
 from maskaudio.errors import InputError
+from maskaudio.pipelines.notebook import players
 from maskaudio.utils.files import PathLike, numbered
 
 
@@ -100,6 +101,9 @@ class AudioOutput(BaseOutput):
             shape = (len(samples), samples.shape[1])
             deliver(target, [samples], int(rate), shape, info, delivery or Delivery())
         return paths
+
+    def _repr_html_(self) -> str | None:
+        return players(self.audios, self.sampling_rate)
 
 
 def collect(

@@ -45,6 +45,25 @@ def test_joined_files_are_read_whole_even_in_place(suffix):
     assert [pitch(part, RATE) for part in np.split(samples, 3)] == [300, 600, 900]
 
 
+@pytest.mark.parametrize("suffix", ["au", "caf"])
+def test_formats_that_are_only_read_are_joined_and_recovered_too(suffix):
+    part = encoded(f"a.{suffix}", tone(0.5, RATE))
+    Path(f"a.{suffix}").write_bytes(part + part[:-2000])
+    said = copy(f"a.{suffix}", "b.wav")
+    assert "2 files joined" in said and "truncated" in said
+    expected = np.tile(tone(0.5, RATE), 2)[:-1000]
+    np.testing.assert_allclose(soundfile.read("b.wav")[0], expected, atol=1e-4)
+
+
+@needs_ffmpeg
+def test_a_second_movie_is_named():
+    encoded("a.wav", tone(0.5, RATE))
+    ffmpeg("-i", "a.wav", "a.m4a")
+    assert "joined" not in copy("a.m4a", "b.wav")
+    Path("a.m4a").write_bytes(2 * Path("a.m4a").read_bytes())
+    assert "only the first was read" in copy("a.m4a", "b.wav")
+
+
 @pytest.mark.parametrize("suffix", ["mp3", "ogg"])
 def test_joined_files_of_different_rates_are_refused(suffix):
     Path(f"j.{suffix}").write_bytes(b"".join(encoded(f"a.{suffix}", tone(1, r), r) for r in (16_000, 44_100)))

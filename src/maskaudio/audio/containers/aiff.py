@@ -40,7 +40,7 @@ def rewrite(file: ByteRange, blocks: list[Block]) -> list[Piece]:
     return _assemble(file, _walk(file), blocks)
 
 
-def parse_caf(file: ByteRange) -> tuple[Contents, None] | None:
+def parse_caf(file: ByteRange) -> tuple[Contents, ByteRange | None] | None:
     """A CAF file's contents. Its `info` strings become comments, since CAF is never written."""
     found = walk(file, _CAF, 8, 0)
     data = found.find("data")
@@ -58,4 +58,4 @@ def parse_caf(file: ByteRange) -> tuple[Contents, None] | None:
         strings = body[4:].split(b"\0")
         for key, value in zip(strings[::2], strings[1::2], strict=False):
             contents.blocks.append(Block("comment", key.upper() + b"=" + value))
-    return contents, None
+    return contents, found.appended

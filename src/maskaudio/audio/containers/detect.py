@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from maskaudio.audio.containers import aiff, flac, mpeg, ogg, wave
+from maskaudio.audio.containers import aiff, au, flac, mpeg, ogg, wave
 from maskaudio.audio.containers.byte_range import ByteRange
 from maskaudio.audio.containers.contents import Block, Contents, Part, Scheme
 
@@ -12,6 +12,7 @@ _PARSERS: dict[bytes, _Parser] = {
     rb"(RIFF|RIFX|RF64|BW64)....WAVE|riff": wave.parse,
     rb"FORM....AIF[FC]": aiff.parse,
     rb"caff": aiff.parse_caf,
+    rb"\.snd": au.parse,
     rb"fLaC": flac.parse,
     rb"OggS": ogg.parse,
     rb"\xff|\0": mpeg.parse,

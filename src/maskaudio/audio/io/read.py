@@ -12,7 +12,7 @@ from typing import IO
 
 import soundfile
 
-from maskaudio.audio.containers import flac
+from maskaudio.audio.containers import flac, mp4
 from maskaudio.audio.containers.byte_range import ByteRange
 from maskaudio.audio.containers.contents import Contents
 from maskaudio.audio.containers.detect import parse_container
@@ -109,6 +109,8 @@ def _open(path: Path, name: str, max_seconds: float | None = None) -> Recording:
         contents = ffmpeg.is_installed() and ffmpeg.transcode(path, scratch, seconds, max_seconds is None)
         if not contents:
             raise _unreadable(name, path.suffix, file)
+        if (movies := mp4.count_movies(file)) > 1:
+            contents.unread.append(f"is {movies} files joined end to end, and only the first was read")
         return _keeping_open(_recording(contents, name, path, max_seconds), files)
 
 
