@@ -356,6 +356,11 @@ def test_timbres_an_instrument_and_the_waveform_models(page):
         assert archive.read("organ.sfz").count(b"<region>") == 41
         np.testing.assert_array_equal(soundfile.read(archive.open("organ-samples/060.wav"))[0], middle)
     page.get_by_role("tab", name="Waveform").click()
+    field(page, "number input for Seconds").fill("30")
+    press(page, "Generate with DAG")
+    expect(page.locator("#waveform-canvas")).to_contain_text("steps")
+    press(page, "Stop")
+    expect(page.get_by_text("Stopped.")).to_be_visible()
     field(page, "number input for Seconds").fill("0.5")
     for model, caption, rate in (("DAG", "baby cry", 48_000), ("DiffWave", "DiffWave", 12_000)):
         press(page, f"Generate with {model}")

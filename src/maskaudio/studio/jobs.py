@@ -18,7 +18,7 @@ FAILED = "Something went wrong. Your sounds are as they were."
 
 _TURN = threading.Lock()  # a model already uses every core, and warnings are caught for the whole process
 _WINDOW_SECONDS = 5  # about what a model draws in one run of steps
-_RESULT_FOLDER = re.compile(r"\S*[/\\]sounds[/\\][0-9a-f]{32}[/\\]")
+_RESULT_FOLDER = re.compile(r"(?<!\S)\S*[/\\]sounds[/\\][0-9a-f]{32}[/\\]")
 _FIELDS = {
     "mask_start_seconds": "the start",
     "mask_end_seconds": "the end",

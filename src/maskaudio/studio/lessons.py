@@ -141,7 +141,11 @@ class Lessons:
         for name, lesson in self._own().items():
             record = lesson.record()
             run = self._runs.get(lesson.folder)
-            described = {"id": name, "state": self._state(lesson), "folder": str(lesson.model)}
+            described: dict[str, Any] = {
+                "id": name,
+                "state": self._state(lesson),
+                "folder": str(lesson.model),
+            }
             described |= {key: record.get(key) for key in ("name", "clips", "steps")}
             progress = {"step": run.step, "share": run.share, "error": run.error} if run else {}
             lessons.append({**described, **progress})

@@ -15,6 +15,7 @@ from maskaudio.audio.io.source import ArrayRecording
 from maskaudio.audio.metadata.provenance import Provenance
 from maskaudio.errors import InputError
 from maskaudio.pipelines import SpecMaskGITInpaintPipeline, SpecMaskGITPipeline
+from maskaudio.pipelines.checkpoint import locate
 from maskaudio.pipelines.output import AudioStream
 from maskaudio.pipelines.provenance import model_name
 from maskaudio.studio.backend import MAX_NEW_SECONDS, Download, StudioBackend, file_url, seeded
@@ -34,6 +35,7 @@ class Take:
 
     file: Download
     name: str
+    seed: int
     provenance: Provenance
     taught: Path | None  # the model's folder, unless it is the studio's own
     is_loop: bool
@@ -48,7 +50,7 @@ class Take:
             "id": self.id,
             "name": self.name,
             "prompt": self.provenance.prompt,
-            "seed": self.provenance.seed,
+            "seed": self.seed,
             "source": self.source,
             "isLoop": self.is_loop,
             "isKept": self.is_kept,
@@ -140,7 +142,9 @@ class Takes:
             name = f"{file_stem(prompt)}-{seed}"
             file = self._backend.new_download(f"{name}.wav")
             self._add(
-                Take(file, name, Provenance(description, seed, model), taught, is_loop), stream, progress
+                Take(file, name, seed, Provenance(description, seed, model), taught, is_loop),
+                stream,
+                progress,
             )
 
     def vary(self, fields: Fields, job: Job) -> None:
@@ -163,9 +167,11 @@ class Takes:
             )
             name = self._unused(f"{source.name}-v")
             file = self._backend.new_download(f"{portable_name(name)}.wav")
-            provenance = replace(source.provenance, seed=seed)
+            provenance = replace(source.provenance, seed=None)  # no seed alone makes a variation again
             self._add(
-                Take(file, name, provenance, source.taught, source.is_loop, source.name), stream, progress
+                Take(file, name, seed, provenance, source.taught, source.is_loop, source.name),
+                stream,
+                progress,
             )
 
     def _unused(self, prefix: str) -> str:
@@ -206,7 +212,7 @@ class Takes:
         return file
 
     def pack(self, fields: Fields, job: Job) -> Download:
-        """A zip file of the kept takes, with the model's card, which credits its training data."""
+        """A zip file of the kept takes, with the model's card and the credits for its training data."""
         kept = [take for take in self.all() if take.is_kept]
         if not kept:
             raise InputError("keep some takes first")
@@ -222,6 +228,8 @@ class Takes:
                 path.unlink()
             if card := self._backend.pipeline(SpecMaskGITPipeline).model_card:
                 archive.writestr("MODEL_CARD.md", card)
+            if (credits := locate(self._backend.source(SpecMaskGITPipeline)) / "CREDITS.md").is_file():
+                archive.write(credits, credits.name)
         return file
 
 

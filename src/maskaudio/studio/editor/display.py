@@ -95,7 +95,7 @@ class Display:
             columns = self._pooled(start // hop, stop // hop, width)
         else:
             # A short window, once a column is short, shows where a click is.
-            window_size = int(np.clip(6 * (stop - start) // width, _SHORTEST_WINDOW, 2 * hop))
+            window_size = int(np.clip(12 * (stop - start) // width, _SHORTEST_WINDOW, 2 * hop))
             columns = _columns(self.recording, start, stop, min(width, stop - start), window_size)
         return {
             "start": start / self.recording.rate,
