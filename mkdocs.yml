@@ -1,8 +1,32 @@
 site_name: maskaudio
 site_description: Make and repair sound on an ordinary CPU
 theme:
-  name: mkdocs
-  highlightjs: false
+  name: material
+  font: false
+  icon:
+    logo: material/waveform
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.integrate]
+  palette:
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      primary: teal
+      accent: teal
+      toggle: {icon: material/weather-night, name: Use the dark theme}
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      primary: teal
+      accent: teal
+      toggle: {icon: material/weather-sunny, name: Use the light theme}
+extra_css: [listening.css]
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
+markdown_extensions:
+  - md_in_html
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
 plugins:
   - search
   - mkdocstrings:
@@ -24,29 +48,31 @@ plugins:
 validation:
   anchors: warn
 nav:
-  - Quick start: index.md
-  - Use:
-      - The studio: studio.md
+  - Listen and start: index.md
+  - The studio: studio.md
+  - Make:
       - Generating: generating.md
-      - Editing: editing.md
+      - Delivery: delivery.md
       - Instrument notes: notes.md
+  - Repair:
+      - Editing: editing.md
+  - Teach:
+      - Fine-tuning: finetuning.md
+      - Training: training.md
+      - Evaluation: evaluation.md
+  - Publish:
+      - The Hub: hub.md
+  - Reference:
       - Command line: cli.md
       - Audio files: audio.md
-      - Delivery: delivery.md
-  - Train:
-      - Fine-tuning: finetuning.md
-      - Training at any scale: training.md
-      - Evaluation: evaluation.md
-      - The Hub: hub.md
-  - Systems:
-      - SpecMaskGIT: models.md
-      - DAG: dag.md
-      - DiffWave: diffwave.md
-      - Note inpainting: note-inpainting.md
-      - GANSynth: gansynth.md
-  - Reference:
-      - Performance: performance.md
-      - Quality: quality.md
       - Limits: limits.md
+      - Quality: quality.md
+      - Performance: performance.md
+      - Models:
+          - SpecMaskGIT: models.md
+          - DAG: dag.md
+          - DiffWave: diffwave.md
+          - Note inpainting: note-inpainting.md
+          - GANSynth: gansynth.md
       - API: api.md
       - Development: development.md
