@@ -7,6 +7,8 @@ from safetensors.torch import load_file
 from signals import seeded
 
 from maskaudio import InputError, SpecMaskGITInpaintPipeline
+from maskaudio.audio.dsp.mel import MelSettings
+from maskaudio.models.specmaskgit.vocoders.griffin_lim import BandedMatrix
 from maskaudio.runtime import devices
 from maskaudio.runtime.int8 import dynamic, kernels
 from maskaudio.runtime.precision import best_precision
@@ -99,6 +101,13 @@ def test_optimize_is_shared_reversible_and_never_saved(tiny, tmp_path, precision
     tiny.save_pretrained(tmp_path)
     torch.testing.assert_close(load_file(tmp_path / "transformer/model.safetensors"), weights, rtol=0, atol=0)
     assert np.array_equal(tiny.optimize("float32")("rain", generator=seeded()).audios, plain)
+
+
+@pytest.mark.parametrize("mel", [MelSettings(), MelSettings(48_000, 2048, 512, 128, 0, 20_000)])
+def test_a_filter_bank_in_strips_gives_the_dense_product(mel):
+    for matrix in (mel.filters(), mel.filters().T):
+        inputs = torch.rand(2, 5, len(matrix), generator=seeded())
+        torch.testing.assert_close(BandedMatrix(matrix, 8)(inputs), inputs @ matrix)
 
 
 def test_unknown_names_are_refused(tiny):

@@ -17,6 +17,7 @@ from maskaudio.models.specmaskgit.vocoders.base import Vocoder
 # A tone takes some 40 passes to come clean. A short repair, which lies between real sounds, can afford them.
 _AFFORDABLE_FRAMES, _MOST_PASSES = 512, 48
 _LEAST_LOG = -60.0  # stands in for the logarithm of 0
+_STRIPS = 8  # of a filter bank, on the optimised path
 
 
 @strict
@@ -25,6 +26,27 @@ class GriffinLimConfig(MelConfig):
 
     num_iterations: int = 32
     momentum: float | int = 0.9
+
+
+class BandedMatrix:
+    """Multiplies by a matrix whose entries lie near a diagonal, in strips of columns that skip its zeros."""
+
+    def __init__(self, matrix: Tensor, strips: int) -> None:
+        self._strips = [(slice(None), matrix)]
+        if strips > 1:
+            self._strips = [self._trimmed(strip) for strip in matrix.chunk(strips, dim=1)]
+
+    @staticmethod
+    def _trimmed(strip: Tensor) -> tuple[slice, Tensor]:
+        used = strip.any(1).nonzero()[:, 0].tolist() or [0]
+        rows = slice(used[0], used[-1] + 1)
+        return rows, strip[rows].contiguous()
+
+    def __call__(self, inputs: Tensor) -> Tensor:
+        vectors = inputs.flatten(0, -2)
+        products = [vectors[:, rows] @ strip for rows, strip in self._strips]
+        joined = products[0] if len(products) == 1 else torch.cat(products, dim=1)
+        return joined.unflatten(0, inputs.shape[:-1])
 
 
 @register
@@ -73,7 +95,11 @@ class GriffinLimVocoder(Vocoder):
         filters, band = filters[:, first : last + 1], slice(2 * first, 2 * last + 2)
         # One gain for the real part of each bin, and one for the imaginary.
         spread = (filters / filters.sum(0).clamp_min(1e-12)).repeat_interleave(2, 1).to(dtype)
-        filters = filters.T.contiguous().to(dtype)
+        # Strips round differently, and bfloat16's dense products are quick already.
+        is_banded = self._optimized is not None and samples.is_cpu and dtype == torch.float32
+        strips = _STRIPS if is_banded else 1
+        to_mels = BandedMatrix(filters.T.contiguous().to(dtype), strips)
+        to_bins = BandedMatrix(spread, strips)
         window = torch.hann_window(mel.n_fft, device=samples.device)
         envelope = overlap_add(window.square().expand(1, target.shape[1], -1), mel.hop_length).clamp_min(0.1)
         previous, passes = samples, self.config.num_iterations
@@ -87,9 +113,9 @@ class GriffinLimVocoder(Vocoder):
             spectra = stft(guess, window, mel.hop_length)
             parts = torch.view_as_real(spectra).flatten(2)
             squares = parts[..., band] * parts[..., band]
-            current = (squares[..., ::2] + squares[..., 1::2]).to(dtype).sqrt_() @ filters
+            current = to_mels((squares[..., ::2] + squares[..., 1::2]).to(dtype).sqrt_())
             # Averaged as logarithms, the gains leave less of a tone in the quiet band beside it.
-            gains = (target - current.float().clamp_min(1e-12).log2()).to(dtype) @ spread
+            gains = to_bins((target - current.float().clamp_min(1e-12).log2()).to(dtype))
             parts[..., band] *= gains.float().exp2_()
             parts[..., : band.start], parts[..., band.stop :] = 0, 0
             previous, samples = samples, istft(spectra, window, mel.hop_length) / envelope
