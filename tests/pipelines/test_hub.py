@@ -74,6 +74,16 @@ def test_the_cache_serves_again_and_offline(hub, tiny, tmp_path, monkeypatch):
     assert hub.requests == []
 
 
+def test_credits_follow_the_weights_through_the_hub_and_training(hub, tiny, data, tmp_path):
+    credits = "# Credits\n\nRain by Zoë, CC BY 4.0.\n"
+    tiny.save_pretrained(tmp_path / "base")
+    (tmp_path / "base/CREDITS.md").write_text(credits, encoding="utf-8")
+    loaded = SpecMaskGITPipeline.from_pretrained(tmp_path / "base")
+    maskaudio.SpecMaskGITInpaintPipeline.from_pipe(loaded).push_to_hub("me/base", token=TOKEN)
+    train(Recipe([Stage("transformer", 2, 1)], model="me/base"), data, tmp_path / "run", max_steps=1)
+    assert (tmp_path / "run/CREDITS.md").read_text(encoding="utf-8") == credits
+
+
 def test_a_refused_card_leaves_no_empty_repository(hub, tiny):
     tiny.model_card = "---\nlicense: cc0\n---\nMine."
     with pytest.raises(InputError, match="BadMetadata"):

@@ -27,6 +27,7 @@ def test_a_long_result_is_cut_and_says_so():
     assert "of 600" in html and "4 more" in html
 
 
-def test_codes_and_streams_have_no_player(tiny):
+def test_a_result_has_a_player_unless_it_is_codes_or_streams(tiny):
+    assert len(played(tiny("rain", output_type="pt")._repr_html_())) == 1
     for output_type in ("latent", "stream"):
-        assert players(*tiny("rain", output_type=output_type).to_tuple()) is None
+        assert tiny("rain", output_type=output_type)._repr_html_() is None

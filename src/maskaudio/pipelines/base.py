@@ -49,6 +49,7 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
     starter: ClassVar[str]  # the bundled checkpoint that loads by default
     presets: ClassVar[dict[str, Any]]  # functions that build untrained components, by name
     model_card: str | None = None  # travels with the weights, and so does the credit in it
+    _credits: str | None = None  # the sources that the weights' licence asks to be named
     _card_samples: Sequence[Path] = ()  # the sounds that the card's widget plays
 
     @classmethod
@@ -114,6 +115,8 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         if (folder / "README.md").is_file():
             pipeline.model_card = read_text(folder / "README.md")
             pipeline._card_samples = checkpoint.card_samples(folder)
+        if (folder / hub.CREDITS).is_file():
+            pipeline._credits = read_text(folder / hub.CREDITS)
         if device_map is not None:
             pipeline.to(mapped_device(pipeline._networks(), device_map, max_memory))
         return pipeline
@@ -135,10 +138,15 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
         """Share another pipeline's components as they are, with their device and precision."""
         shared = cls(**(pipeline.components | components))
         shared.register_to_config(_name_or_path=pipeline.config.get("_name_or_path"))
-        shared.model_card = pipeline.model_card
-        shared._card_samples = pipeline._card_samples
+        shared._copy_card(pipeline)
         shared.set_progress_bar_config(**getattr(pipeline, "_progress_bar_config", {}))
         return shared
+
+    def _copy_card(self, source: "AudioPipeline") -> None:
+        """Take the card of another pipeline's weights, with its credits and samples."""
+        self.model_card = source.model_card
+        self._credits = source._credits
+        self._card_samples = source._card_samples
 
     def save_pretrained(
         self,
@@ -164,6 +172,8 @@ class AudioPipeline(AdapterMixin, DiffusionPipeline):
             for sample in filter(Path.exists, self._card_samples):
                 with atomic_file(folder / checkpoint.SAMPLES_FOLDER / sample.name) as scratch:
                     shutil.copyfile(sample, scratch)
+        if self._credits and not (folder / hub.CREDITS).exists():
+            write_text(folder / hub.CREDITS, self._credits)
         if push_to_hub:
             self.push_to_hub(repo_id or folder.name, **hub_options)
 

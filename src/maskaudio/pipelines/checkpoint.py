@@ -77,14 +77,14 @@ def card_samples(folder: Path) -> list[Path]:
 
 
 def upload(folder: Path, repo_id: str, **options: Any) -> CommitInfo:
-    """Upload the components, any adapter, and the card with its samples. Training state stays behind.
+    """Upload the components, any adapter, and the card with its credits and samples.
 
     The index and the generic loaders are written anew, since older and bundled checkpoints lack them.
     """
     index = read_index(folder)
     classes = {name: value[1] for name, value in index.items() if isinstance(value, list)}
     parts = [*classes, ADAPTER_FOLDER]
-    files = [*folder.glob("README.md"), *card_samples(folder)]
+    files = [*folder.glob("README.md"), *folder.glob(hub.CREDITS), *card_samples(folder)]
     files += [file for part in parts for pattern in hub.FILES for file in (folder / part).rglob(pattern)]
     with tempfile.TemporaryDirectory() as scratch:
         for file in files:

@@ -12,7 +12,8 @@ from maskaudio.pipelines.model_card import read_card, with_source
 from maskaudio.utils.files import PathLike, read_text, write_text
 
 OPTIONS = ("cache_dir", "revision", "token", "force_download", "local_files_only")
-FILES = ["*.json", "*.safetensors", "*.txt", "README.md"]
+CREDITS = "CREDITS.md"
+FILES = ["*.json", "*.safetensors", "*.txt", "README.md", CREDITS]
 
 
 def is_hub_id(name: PathLike) -> bool:

@@ -16,7 +16,7 @@ from maskaudio.utils import limits
 
 Embeddings = Tensor | np.ndarray  # [batch, condition_dim]
 # A path, an array with `sampling_rate=`, or a `datasets` audio value.
-_OneAudio = str | os.PathLike[str] | np.ndarray | Tensor | Mapping[str, object]
+_OneAudio = str | os.PathLike[str] | np.ndarray | Tensor | Mapping[str, object] | Recording
 AudioInput = _OneAudio | Sequence[_OneAudio] | Sequence[float]
 # Takes the pipeline, the step, the steps left and some tensors. It may return other tensors in their place.
 StepCallback = Callable[[Any, int, int, dict[str, Tensor]], dict[str, Tensor] | None]

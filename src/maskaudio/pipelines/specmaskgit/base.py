@@ -224,5 +224,5 @@ class SpecMaskGITBase(StreamingMixin, AudioPipeline):
             warn(f"this adapter was trained on {first_starter.FIRST_STARTER}, which is now loaded")
             self.unload_lora_weights()  # other pipelines may share the default's networks
             self.register_modules(**stand_in.components)
-            self.model_card = stand_in.model_card
+            self._copy_card(stand_in)
             self._stand_in = None
