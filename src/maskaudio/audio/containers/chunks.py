@@ -101,7 +101,9 @@ class ChunkedFile:
 def _starts_another_file(file: ByteRange, offset: int) -> bool:
     start = file.read(offset, 12)
     is_id3v1 = start[:3] == b"TAG" and len(file) - offset == 128
-    return is_id3v1 or bool(re.match(rb"(?s)(RIFF|RF64)....WAVE|FORM....AIF|caff\0\1|ID3[\2-\4]\0", start))
+    return is_id3v1 or bool(
+        re.match(rb"(?s)(RIFF|RF64)....WAVE|FORM....AIF|caff\x00\x01|ID3[\2-\4]\0", start)
+    )
 
 
 def _next_offset(file: ByteRange, form: ChunkFormat, end: int, size: int) -> int:
