@@ -1,7 +1,6 @@
 """Results of calibration, kept on disk. The cache only saves time: whatever is wrong with it is ignored."""
 
 import hashlib
-import os
 import platform
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,18 +14,11 @@ from safetensors.torch import save_file
 
 from maskaudio.errors import InputError
 from maskaudio.runtime.state_dict import Weights
-from maskaudio.utils.files import atomic_file, remove_stale_scratch
+from maskaudio.utils.files import atomic_file, cache_folder, remove_stale_scratch
 
 FORMAT_VERSION = 2  # raise it whenever calibration would give another result
 MAX_BYTES = 2**30  # beyond this, the entries that were used longest ago go
 _ROW_BYTES = 4096
-
-
-def cache_folder() -> Path:
-    """`MASKAUDIO_CACHE`, or `maskaudio` in the user's cache folder."""
-    if folder := os.environ.get("MASKAUDIO_CACHE"):
-        return Path(folder).expanduser()
-    return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "maskaudio"
 
 
 def checksum(tensors: Weights) -> str:

@@ -4,6 +4,9 @@ import importlib.metadata
 import importlib.util
 from importlib.machinery import ModuleSpec
 
+from maskaudio.runtime.model_list import cache_model_list
+from maskaudio.utils.import_hooks import when_imported
+
 # transformers and diffusers import each of these if it is installed, for models that are not ours.
 _UNUSED = frozenset({"peft", "scipy", "sklearn", "timm", "torchao", "torchaudio", "torchvision"})
 
@@ -21,3 +24,4 @@ def skip_optional_imports() -> None:
     importlib.util.find_spec = find_if_used
     # diffusers would list every installed file, only to learn the versions of more such packages.
     importlib.metadata.packages_distributions = dict
+    when_imported("transformers.utils.import_utils", cache_model_list)

@@ -1,11 +1,11 @@
 """Lets transformers' Auto classes find our networks, without importing either until one is asked for."""
 
 import sys
-from collections.abc import Sequence
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
+
+from maskaudio.utils.import_hooks import when_imported
 
 _AUTO_CONFIG = "transformers.models.auto.configuration_auto"
 MODEL_TYPES = (
@@ -46,29 +46,6 @@ def _hold_places(module: ModuleType) -> None:
             module.AutoConfig.register(model_type, _LazyConfig)
 
 
-class _Loader(SourceFileLoader):
-    def exec_module(self, module: ModuleType) -> None:
-        super().exec_module(module)
-        _hold_places(module)
-
-
-class _Finder:
-    """An import hook for that one module."""
-
-    @staticmethod
-    def find_spec(
-        name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path, target) if name == _AUTO_CONFIG else None
-        if spec is None or type(spec.loader) is not SourceFileLoader:
-            return None
-        spec.loader = _Loader(name, spec.loader.path)
-        return spec
-
-
 def register_lazily() -> None:
     """Register with `AutoConfig` now if it has been imported, and otherwise when it is."""
-    if hasattr(sys.modules.get(_AUTO_CONFIG), "AutoConfig"):
-        _hold_places(sys.modules[_AUTO_CONFIG])
-    else:
-        sys.meta_path.insert(0, _Finder())
+    when_imported(_AUTO_CONFIG, _hold_places)

@@ -31,6 +31,13 @@ def _scratch_beside(path: Path) -> Path:
     return path.with_name(f".maskaudio-{secrets.token_hex(6)}.part")
 
 
+def cache_folder() -> Path:
+    """`MASKAUDIO_CACHE`, or `maskaudio` in the user's cache folder."""
+    if folder := os.environ.get("MASKAUDIO_CACHE"):
+        return Path(folder).expanduser()
+    return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "maskaudio"
+
+
 def numbered(path: Path, count: int) -> list[Path]:
     """`path` itself for one file. For more, `dog-1.wav`, `dog-2.wav`, padded so that they sort."""
     if count == 1:
