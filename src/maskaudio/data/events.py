@@ -126,7 +126,7 @@ class EventSource(ClipSource):
 
     def _shares(self) -> np.ndarray:
         """Each segment's share of the columns in training."""
-        shares = {}
+        shares: dict[Segment, float] = {}
         for label, segments in self._by_label.items():
             seconds = np.array([self.segment_seconds[segment] for segment in segments])
             label_share = self.settings.label_weights.get(label, 1.0) * seconds.sum() ** self.settings.balance

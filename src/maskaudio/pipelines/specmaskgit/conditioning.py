@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import torch
@@ -102,7 +102,7 @@ class PromptEncoder:
             return [[Source(embed)] for embed in self._checked_embeds(argument, embeds)]
         if texts is None:
             return [[]]
-        prompts = list(texts) if isinstance(texts, list | tuple) else [texts]
+        prompts: list[Any] = list(texts) if isinstance(texts, list | tuple) else [texts]
         if not prompts:
             raise InputError(f"{argument} is an empty list")
         for prompt in prompts:
@@ -112,12 +112,12 @@ class PromptEncoder:
         return [sources[prompt] for prompt in prompts]
 
     def _checked_embeds(self, argument: str, embeds: Embeddings) -> Tensor:
-        embeds = torch.atleast_2d(torch.as_tensor(embeds))
-        if embeds.shape[1:] != (self.width,) or not len(embeds) or not embeds.isfinite().all():
+        rows = torch.atleast_2d(torch.as_tensor(embeds))
+        if rows.shape[1:] != (self.width,) or not len(rows) or not rows.isfinite().all():
             raise InputError(
-                f"{argument}_embeds must be finite and [batch, {self.width}], not {list(embeds.shape)}"
+                f"{argument}_embeds must be finite and [batch, {self.width}], not {list(rows.shape)}"
             )
-        return embeds.detach().float().cpu()
+        return rows.detach().float().cpu()
 
     def _encode_text(self, conditioner: Conditioner, text: str) -> list[Source]:
         if not text.strip():

@@ -74,7 +74,7 @@ def starter_48k() -> dict[str, Any]:
             gumbel_temperature=4.0,
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
-            fast={"num_inference_steps": 10},
+            fast={"num_inference_steps": 10, "guidance_interval": 4},
             silence_retries=2,
         ),
         "vocoder": models.GriffinLimVocoder(models.GriffinLimConfig(**mel, num_iterations=16, momentum=0.95)),

@@ -30,7 +30,7 @@ stages:
     weight_decay: 0.05
 
   - objective: event_decoder
-    steps: 2000
+    steps: 1700
     batch_size: 10
     validate_every: 500
     optimizer: muon
@@ -42,7 +42,7 @@ stages:
     ema_decay: 0.99
 
   - objective: event_transformer
-    steps: 2600
+    steps: 2300
     batch_size: 12
     validate_every: 500
     optimizer: muon

@@ -44,8 +44,8 @@ def rehearsal_clips(recipe: Recipe, new: ClipSource, folder: Path) -> ClipSource
         generator = torch.Generator().manual_seed(recipe.seed * recipe.rehearsal_clips + index)
         prompt = wordings[turn % len(wordings)] or None
         with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):  # of the weak kinds
-            take = base(prompt, duration="auto", num_inference_steps=_STEPS, generator=generator)
-        take.save(entries[-1].path)
+            take = base.stream(prompt, duration="auto", num_inference_steps=_STEPS, generator=generator)
+            take.save(entries[-1].path)
 
     augmentation = Augmentation(speed=0.05, gain_db=recipe.augmentation.gain_db, tilt=0.3)
     if isinstance(new, EventSource):
