@@ -15,9 +15,10 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
@@ -186,7 +187,9 @@ def long_gaps(args: argparse.Namespace) -> None:
     from maskaudio.evaluation import evaluate
 
     with tempfile.TemporaryDirectory() as scratch:
-        for index, path in enumerate(sorted(args.esc10.glob("*/*.ogg"))):
+        folders = sorted(path for path in args.esc10.iterdir() if path.is_dir())
+        paths = [path for folder in folders for path in sorted(folder.glob("*.ogg"))[: args.clips]]
+        for index, path in enumerate(paths):
             clean, rate = soundfile.read(path)
             start = round(1.8 * rate)
             stop = round(3.2 * rate)
@@ -207,7 +210,7 @@ def long_gaps(args: argparse.Namespace) -> None:
             name: evaluate(Path(scratch, name), Path(scratch, "clean"), yamnet())["frechet_distance"]
             for name in list(results)[1:]
         }
-    table = Table("A 1.4 s gap")
+    table = Table(f"A 1.4 s gap in {len(paths)} clips")
     for name, distance in distances.items():
         table.add(name, "Share of the damage's distance", distance / distances["Left alone"])
     table.show()
@@ -307,49 +310,73 @@ def band_error(clean: np.ndarray, estimate: np.ndarray, band: tuple[int, int]) -
     hz, _, spectra = signal.stft(np.stack([clean, estimate]), RATE, nperseg=RATE // 10)
     edges = np.searchsorted(hz, np.geomspace(*band, 9))
     power = np.add.reduceat(np.square(np.abs(spectra)), edges, axis=1)[:, :-1]
-    levels = 10 * np.log10(power + 1e-7 * power[0].max())
+    levels = 10 * np.log10(power + max(1e-7 * power[0].max(), 1e-12))  # a span may be silent
     return float(np.abs(levels[0] - levels[1]).mean())
 
 
+class Task(NamedTuple):
+    """A region of the first `seconds` of a clip."""
+
+    seconds: float
+    start: float
+    end: float
+    low_hz: int | None = None
+    high_hz: int | None = None
+    prompt: str | None = None
+
+
+TASKS = {
+    "Gap": Task(4, 1.3, 2.7),
+    "Prompted gap": Task(4, 1.3, 2.7, prompt="rain"),
+    "Long span": Task(8, 2, 8),
+    "Bass": Task(4, 0, 4, high_hz=400),
+    "Treble": Task(4, 0, 4, low_hz=4000),
+}
+CORRECTIONS = {  # with the tasks on which each can act
+    "pull_to_mean": ["Long span"],
+    "smooth_generated_bands": ["Bass", "Treble"],
+    "lift_notches": ["Bass"],
+    "match_bands": ["Gap", "Long span"],
+    "match_loudness": ["Gap", "Prompted gap", "Long span"],
+}
+
+
+def without(correction: str) -> AbstractContextManager[object]:
+    if hasattr(level_matching, correction):
+        return mock.patch.object(level_matching, correction, lambda drawn, *_: drawn)
+    return mock.patch.object(level_matching.LevelMatcher, correction, lambda _, drawn, new: drawn)
+
+
+def task_error(pipe: Callable, clip: np.ndarray, task: Task, match_levels: bool = True) -> float:
+    clean = clip[0, : round(task.seconds * RATE)]
+    result = pipe(
+        clean,
+        task.prompt,
+        sampling_rate=RATE,
+        mask_start_seconds=task.start,
+        mask_end_seconds=task.end,
+        mask_low_hz=task.low_hz,
+        mask_high_hz=task.high_hz,
+        method="model",
+        match_levels=match_levels,
+        fast=True,
+        generator=seeded(),
+    ).audios[0, 0]
+    span = slice(round(task.start * RATE), round(task.end * RATE))
+    return band_error(clean[span], result[span], (task.low_hz or 60, task.high_hz or 10_000))
+
+
 def ablation(args: argparse.Namespace) -> None:
-    matcher = level_matching.LevelMatcher
-    variants = {"All corrections": nullcontext(), "None": nullcontext(), "Untrained": nullcontext()}
-    for name in ("smooth_generated_bands", "lift_notches", "cap_by_neighbors"):
-        variants[f"No {name}"] = mock.patch.object(level_matching, name, lambda mel, *_: mel)
-    for name in ("match_bands", "match_loudness", "pull_to_mean"):
-        variants[f"No {name}"] = mock.patch.object(matcher, name, lambda _, drawn, new: drawn)
-    tasks = {  # start, end, low, high and prompt
-        "Gap": (1.8, 3.2, None, None, None),
-        "Gap, prompted": (1.8, 3.2, None, None, "rain"),
-        "Long span": (2.0, 10.0, None, None, None),
-        "Bass": (0.0, 4.0, None, 400, None),
-        "Treble": (0.0, 4.0, 4000, None, None),
-    }
-    applies = {"No pull_to_mean": ["Long span"], "No match_loudness": ["Gap", "Gap, prompted", "Long span"]}
-    applies["No match_bands"] = ["Gap", "Long span", "Bass", "Treble"]
-    applies |= {name: ["Bass", "Treble"] for name in list(variants)[3:-3]}
     table = Table("Error of the band levels, dB")
-    for clip in clips(args.sounds, None, args.clips // 2, 20, 12_000):
-        for name, patch in variants.items():
-            for task in applies.get(name, tasks):
-                start, end, low, high, prompt = tasks[task]
-                clean = clip[0, : round(RATE * (end if start != 1.8 else 5))]
-                with patch:
-                    result = inpainter(args.model, trained=name != "Untrained")(
-                        clean,
-                        prompt,
-                        sampling_rate=RATE,
-                        mask_start_seconds=start,
-                        mask_end_seconds=end,
-                        mask_low_hz=low,
-                        mask_high_hz=high,
-                        method="model",
-                        match_levels=name != "None",
-                        fast=True,
-                        generator=seeded(),
-                    ).audios[0, 0]
-                span = slice(round(start * RATE), round(end * RATE))
-                table.add(name, task, band_error(clean[span], result[span], (low or 60, high or 10_000)))
+    pipe = inpainter(args.model)
+    for clip in clips(args.sounds, None, args.clips, 16, 12_000):
+        for name, task in TASKS.items():
+            table.add("Every correction", name, task_error(pipe, clip, task))
+            table.add("None", name, task_error(pipe, clip, task, match_levels=False))
+        for correction, names in CORRECTIONS.items():
+            with without(correction):
+                for name in names:
+                    table.add(f"No {correction}", name, task_error(pipe, clip, TASKS[name]))
     table.show()
 
 

@@ -12,7 +12,6 @@ from maskaudio.pipelines.specmaskgit.editing.window import MaskedWindow
 _SMOOTHING_SECONDS = 0.25
 _LOUDNESS_BLOCKS = 25  # in that time
 _TINY = 1e-20
-_ABOVE_NEIGHBORS = 10 ** (12 / 20)  # how far a band with no reference may rise above those beside it
 _BELOW_NEIGHBORS = 10 ** (-2 / 10)  # in power
 _NOTCH_FRAMES = 6  # on each side
 _STEADY_FRAMES = 3
@@ -67,7 +66,6 @@ class LevelMatcher:
         if not has_prompt:
             magnitudes = smooth_generated_bands(magnitudes, heard)
             magnitudes = lift_notches(magnitudes, heard, original)
-            magnitudes = cap_by_neighbors(magnitudes, heard, original)
             magnitudes = self.match_bands(magnitudes, new)
         if is_variation:
             magnitudes = follow_envelope(magnitudes, original, new & heard, self._band_widths)
@@ -129,13 +127,6 @@ def follow_envelope(
     missing = np.maximum(1 - gains * drawn / goal, 0)
     power = gains * np.square(magnitudes) + missing * np.square(source)
     return np.where(new, np.sqrt(power), magnitudes)
-
-
-def cap_by_neighbors(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) -> np.ndarray:
-    """Hold bands that are never known near the `smooth` estimate, so that a pause stays a pause."""
-    padded = np.pad(smooth, [(0, 0), (2, 2)], mode="edge")
-    cap = _ABOVE_NEIGHBORS * sliding_window_view(padded, 5, axis=1).max(-1)
-    return np.where(known.any(1, keepdims=True) | ~known.any(), magnitudes, np.minimum(magnitudes, cap))
 
 
 def lift_notches(magnitudes: np.ndarray, known: np.ndarray, smooth: np.ndarray) -> np.ndarray:
