@@ -122,6 +122,14 @@ def test_a_wider_band_raises_the_rate_and_before_still_plays(visitor, hiss):
     assert band_db(before, rate, 4500, 7000) + 20 < band_db(wide, rate, 4500, 7000)
 
 
+def test_undo_brings_back_the_last_four_files(visitor, hiss):
+    for index in range(5):
+        hiss = hiss.rename(hiss.with_name(f"{index}.wav"))
+        visitor.upload(hiss)
+    names = [visitor.do("undo")["editor"]["after"]["name"] for _ in range(4)]
+    assert names == ["3.wav", "2.wav", "1.wav", "1.wav"]
+
+
 def test_a_pack_has_distinct_names_in_one_folder(visitor):
     takes = visitor.run("generate", prompt="rain", length="0,3", count=3, seed=1)["takes"]
     for take, name in zip(takes, ["../Step", ".._step", "unkept"], strict=True):

@@ -18,6 +18,7 @@ from maskaudio.studio.history import History
 from maskaudio.studio.jobs import Job
 from maskaudio.utils import limits
 
+_MAX_FILES = 4  # in the history, since each is a copy on disk
 _MAX_WIDTH = 4096  # columns in a view
 _PLAYBACK_RATES = (8000, 96_000)  # what every browser plays
 _MAX_PLAYBACK_SAMPLES = 2**18
@@ -57,7 +58,9 @@ class EditorSession:
         self._check_size(source)
         capacity = 2 * (MAX_SAMPLES if self._is_public else limits.MAX_SAMPLES)
         version = Version.opened(source, file, name, capacity, job)
-        self.history = self.history.then(replace(version, is_loop=is_loop))
+        done = self.history.then(replace(version, is_loop=is_loop)).done
+        recent = list(dict.fromkeys(old.file for old in reversed(done)))[:_MAX_FILES]
+        self.history = History(tuple(old for old in done if old.file in recent))
 
     def _check_size(self, audio: Recording) -> None:
         audio.check_limits()

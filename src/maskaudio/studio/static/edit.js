@@ -56,7 +56,10 @@ class EditPanel {
     for (const button of this.root.querySelectorAll("[data-run]")) {
       button.addEventListener("click", () => this.useTool(button));
     }
-    for (const field of this.bounds) field.addEventListener("change", () => this.readBound(field));
+    for (const field of this.bounds) {
+      field.addEventListener("change", () => this.readBound(field));
+      field.addEventListener("keyup", ({ key }) => key === "Enter" && field.blur()); // so that Space then plays
+    }
     const { method, prompt } = this.byId("mend-form").elements;
     const offerPrompt = () => (prompt.disabled = !["auto", "model"].includes(method.value));
     method.addEventListener("change", offerPrompt);
