@@ -1,4 +1,4 @@
-"""The figures of docs/performance.md. Linux. It takes about half an hour on one AVX2 core.
+"""The figures of docs/performance.md. Linux. The sections `paper` and `peers` take minutes each.
 
 OMP_NUM_THREADS=1 python benchmarks/speed.py [SECTION ...] [--rounds 3]
 python benchmarks/speed.py busy

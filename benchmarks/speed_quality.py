@@ -1,4 +1,4 @@
-"""The starter's quality against its passes, over 240 clips each, and what 8 bits do to its logits.
+"""The first starter's quality against its passes, over 240 clips each, and what 8 bits do to its logits.
 
 pip install --no-deps sead==0.2.1
 python benchmarks/speed_quality.py esc10/test [--plot docs/speed-quality.png]
@@ -89,7 +89,7 @@ if __name__ == "__main__":
     parser.add_argument("--plot", type=Path)
     args = parser.parse_args()
     torch.set_num_threads(1)
-    starter = SpecMaskGITPipeline.from_pretrained()
+    starter = SpecMaskGITPipeline.from_pretrained("specmaskgit-v1")
     starter.set_progress_bar_config(disable=True)
     divergence(starter)
     real, table = np.vstack([yamnet()(*clip) for _, *clip in read(args.reference)]), {}
