@@ -61,13 +61,15 @@ def _loop_points(recording: Recording, hop: int) -> tuple[int, int]:
     trimmed = (frames[:, None] + frames[::-1]) / (2 * count)
     costs = distances + _SEAM_WEIGHT * steps + _TRIM_DB * trimmed
     costs[:_FADE_FRAMES] = np.inf
-    head, tail = np.unravel_index(costs.argmin(), costs.shape)
+    head, tail = divmod(int(costs.argmin()), count)
 
     fade = _FADE_FRAMES * hop
-    lead = recording.read(heads[head] - fade, heads[head])
-    endings = recording.read(tails[tail] - fade - hop, tails[tail] + hop)
+    start = int(heads[head])
+    stop = int(tails[tail])
+    lead = recording.read(start - fade, start)
+    endings = recording.read(stop - fade - hop, stop + hop)
     shift = normalized_correlation(endings, lead).argmax() - hop
-    return int(heads[head]), int(tails[tail] + shift)
+    return start, stop + int(shift)
 
 
 def _levels_before(recording: Recording, positions: np.ndarray, hop: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from maskaudio.utils.files import check_format_version
 
 FORMAT_VERSION = 1
 WEIGHTS = Path(__file__).with_name("envelope.safetensors")
-BAND_EDGES = np.concatenate([np.arange(0, 3200, 200), np.geomspace(3200, 20_000, 25)])  # Hz
+BAND_EDGES: np.ndarray = np.concatenate([np.arange(0, 3200, 200), np.geomspace(3200, 20_000, 25)])  # Hz
 BANDS = len(BAND_EDGES) - 1
 HOP_SECONDS = 256 / 48_000
 HOPS_PER_FRAME = 4
