@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,10 +11,15 @@ from maskaudio.errors import InputError, warn
 from maskaudio.utils.files import read_text, write_text
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_CELL = rf'"?({_NUMBER})"?'
+# One kind of separator to a line, so that an empty cell or "1 234,5" cannot shift the columns.
 _PAIRS = [
-    re.compile(rf'"?({_NUMBER})"?(?:\s*;\s*|\s+)"?({_NUMBER})"?(?:[\s;]+(.*))?'),
-    re.compile(r'"?(\d+\.\d+)"?\s*,\s*"?(\d+\.\d+)"?(?:\s*,\s*(.*))?'),  # with commas, only if unambiguous
+    re.compile(rf"{_CELL} *[\t;] *{_CELL}(?:(?: *[\t;]| +(?![ \d]))\s*(.*))?"),
+    re.compile(rf"{_CELL} +{_CELL}(?: +([^\t]*))?"),
+    re.compile(r'"?(-?\d+\.\d+)"?\s*,\s*"?(-?\d+\.\d+)"?(?:\s*,\s*(.*))?'),  # only if unambiguous
 ]
+_BAND_MARK = re.compile(r'"?\\"?\s*[;,]?\s*')
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?]?[\t;,])")  # but not a spreadsheet's #REF! or #N/A
 
 
 @dataclass(frozen=True)
@@ -35,13 +41,16 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
 def read_labels(path: Path) -> list[Label]:
     """The labels that cover some time. Those that mark a point are skipped, with a warning."""
     labels: list[Label] = []
-    for number, line in enumerate(read_text(path, "cp1252").split("\n"), start=1):
-        line = line.strip()
+    lines = textwrap.dedent(read_text(path, "cp1252")).split("\n")
+    for number, row in enumerate(lines, start=1):
+        line = row.strip()
         place = f"{path}, line {number}"
-        if not line.strip(",;") or line.startswith("#"):
+        if not line.strip(",;") or _COMMENT.match(line):
             continue
-        if line.startswith("\\") and labels:
-            low, high, _ = _parse(line[1:].strip(), place)
+        if row.startswith("\t"):
+            raise InputError(f"{place}: the first column is empty in {row[:60]!r}")
+        if labels and (mark := _BAND_MARK.match(line)):
+            low, high, _ = _parse(line[mark.end() :], place)
             # Audacity writes -1 for an edge that is not set.
             labels[-1] = replace(
                 labels[-1], low_hz=low if low > 0 else None, high_hz=high if high > 0 else None
