@@ -33,8 +33,8 @@ def test_burg_recovers_a_known_process_and_extrapolates_as_scipy_does():
     taps = [1, -1.2, 0.8]
     samples = signal.lfilter([1], taps, noise(2, RATE))
     assert fit_burg(samples, 2) == pytest.approx(taps, abs=0.02)
-    expected = signal.lfilter([1], taps, np.zeros(20), zi=signal.lfiltic([1], taps, samples[::-1]))[0]
-    assert extrapolate(samples, np.array(taps), 20) == pytest.approx(expected)
+    expected = signal.lfilter([1], taps, np.zeros(300), zi=signal.lfiltic([1], taps, samples[::-1]))[0]
+    assert extrapolate(samples, np.array(taps), 300) == pytest.approx(expected, rel=1e-6, abs=0)
 
 
 @given(st.integers(1, 12), st.integers(1, 20), st.integers(0, 99))

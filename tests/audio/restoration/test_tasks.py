@@ -84,8 +84,10 @@ def test_memory_is_flat(tmp_path):
     assert peaks[1] < 1.2 * peaks[0]
 
 
-def test_restoration_does_not_import_torch():
-    program = "import sys, maskaudio.audio.restoration.tasks; assert 'torch' not in sys.modules"
+def test_restoration_does_not_import_torch_or_scipy_signal():
+    program = (
+        "from maskaudio import repair; import sys; assert not {'torch', 'scipy.signal'} & {*sys.modules}"
+    )
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
@@ -113,7 +115,19 @@ def test_spectral_and_point_labels(tmp_path):
         assert read_labels(tmp_path / "a.txt") == [Label(1, 2, "hum", None, 300)]
 
 
-@pytest.mark.parametrize("line", ["2\t1\tx", "-1\t1", "one\ttwo", "1,5,2,5", "1\t1e999"])
+@pytest.mark.parametrize("band", ['"\\"\t"100.0"\t"300.0"', "\\;100,0;300,0", "\\,100.0,300.0"])
+def test_a_spectral_label_from_a_spreadsheet(tmp_path, band):
+    (tmp_path / "a.txt").write_text(f"# hum\n1\t2\n{band}\n")
+    assert read_labels(tmp_path / "a.txt") == [Label(1, 2, "", 100, 300)]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("2\t1\tx", "-1\t1", "one\ttwo", "1,5,2,5", "1\t1e999"),
+        *("1 234,5\t1 235,5\tx", "1 234,5;1 235,5", "0,5\t1 235,5", "#REF!\t2\tx", "1\t\t3", "\t2\t3"),
+    ],
+)
 def test_a_bad_label_names_its_line(tmp_path, line):
     (tmp_path / "a.txt").write_text(f"0\t1\n{line}\n")
     with pytest.raises(InputError, match="line 2"):

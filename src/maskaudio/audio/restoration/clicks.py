@@ -5,13 +5,15 @@ extent from a likelihood-ratio test, and stands only if the audio is ordinary on
 That sets a click apart from a drum's attack, which lasts, and from a glottal pulse, which recurs.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, linalg
+from scipy import fft
+from scipy.linalg import lapack
 
-from maskaudio.audio.restoration.autoregressive import autocorrelation, fit_sides
+from maskaudio.audio.restoration.autoregressive import fit_sides, toeplitz
 
 _ORDER = 32
 _FRAME_SECONDS = 0.04
@@ -43,29 +45,32 @@ def find_clicks(samples: np.ndarray, rate: int, sensitivity: float) -> Iterator[
 def _matched_error(samples: np.ndarray, rate: int) -> np.ndarray:
     """The prediction error filtered once more backwards, with a model for each frame.
 
-    Each frame is scaled so that an impulse keeps its height.
+    Each frame is scaled so that an impulse keeps its height. Fitting needs float64, but filtering does not.
     """
     size = fft.next_fast_len(max(round(_FRAME_SECONDS * rate), 16 * _ORDER), real=True)
     hop = size - 2 * _ORDER
     padded = np.pad(samples, (_ORDER, _ORDER + -len(samples) % hop), mode="reflect", reflect_type="odd")
     frames = sliding_window_view(padded, size)[::hop]
-    lags = autocorrelation((frames - frames.mean(1, keepdims=True)) * np.hanning(size), _ORDER)
-    lags[:, 0] *= 1 + _WHITE_FLOOR
+    centered = frames - frames.mean(1, keepdims=True)
+    spectra = fft.rfft(centered.astype(np.float32))
+    centered *= np.hanning(size)
+    lags = np.array([np.vecdot(centered[:, lag:], centered[:, : size - lag]) for lag in range(_ORDER + 1)])
+    lags[0] *= 1 + _WHITE_FLOOR
     taps = _levinson(lags)
-    response = np.square(np.abs(fft.rfft(taps, size))) / np.square(taps).sum(1, keepdims=True)
-    response[:, 0] = 0
-    errors = fft.irfft(fft.rfft(frames) * response, size)
+    taps /= np.linalg.norm(taps, axis=0)
+    spectra *= np.square(np.abs(fft.rfft(taps.T.astype(np.float32), size)))
+    errors = fft.irfft(spectra, size)
     return errors[:, _ORDER:-_ORDER].ravel()[: len(samples)]
 
 
 def _levinson(lags: np.ndarray) -> np.ndarray:
-    """`solve_yule_walker` for [frames, order + 1] at once."""
+    """`solve_yule_walker` for [order + 1, frames] at once."""
     taps = np.zeros_like(lags)
-    taps[:, 0] = 1
-    error = lags[:, 0] + _TINY
-    for stage in range(1, lags.shape[1]):
-        reflection = -(taps[:, :stage] * lags[:, stage:0:-1]).sum(1) / error
-        taps[:, 1 : stage + 1] += reflection[:, None] * taps[:, stage - 1 :: -1]
+    taps[0] = 1
+    error = lags[0] + _TINY
+    for stage in range(1, len(lags)):
+        reflection = -np.einsum("ij,ij->j", taps[:stage], lags[stage:0:-1]) / error
+        taps[1 : stage + 1] += reflection * taps[stage - 1 :: -1]
         error = error * (1 - reflection**2)
     return taps
 
@@ -75,14 +80,14 @@ def _candidates(samples: np.ndarray, rate: int, threshold: float) -> np.ndarray:
     size = round(_BLOCK_SECONDS * rate)
     errors = np.abs(_matched_error(samples, rate))
     blocks = np.pad(errors, (0, -len(errors) % size)).reshape(-1, size)
-    peaks = blocks.max(1)
+    summits = np.arange(len(blocks)) * size + blocks.argmax(1)
+    peaks = errors[summits]
     reach = _NEIGHBOR_BLOCKS + 1
     nearby = sliding_window_view(np.pad(peaks, reach), 2 * reach + 1)
     earlier = np.sort(nearby[:, :_NEIGHBOR_BLOCKS])[:, -2]
     later = np.sort(nearby[:, -_NEIGHBOR_BLOCKS:])[:, -2]
     is_summit = (peaks > nearby[:, reach - 1]) & (peaks >= nearby[:, reach + 1])
-    chosen = np.flatnonzero(is_summit & (peaks > threshold * np.maximum(earlier, later) + 1e-9))
-    return chosen * size + blocks[chosen].argmax(1)
+    return summits[is_summit & (peaks > threshold * np.maximum(earlier, later) + 1e-9)]
 
 
 def _locate(samples: np.ndarray, position: int, rate: int, strictness: float) -> tuple[int, int] | None:
@@ -95,33 +100,40 @@ def _locate(samples: np.ndarray, position: int, rate: int, strictness: float) ->
         return None
     before = samples[max(first - reach, 0) : first]
     after = samples[last : last + reach]
-    if after.std() * strictness > _MAX_RISE * before.std() + _TINY:
+    mean_before, level_before = _mean_and_deviation(before)
+    mean_after, level_after = _mean_and_deviation(after)
+    if level_after * strictness > _MAX_RISE * level_before + _TINY:
         return None
 
-    offset = (before.mean() + after.mean()) / 2
+    offset = (mean_before + mean_after) / 2
     sides = [before - offset, after - offset]
-    power = np.mean(np.square(np.concatenate(sides)))
+    power = sum(side @ side for side in sides) / (len(before) + len(after))
     taps = fit_sides(sides, _ORDER, _WHITE_FLOOR)
-    side_errors = [
-        np.square(np.convolve(side, taps, "valid")) + _WHITE_FLOOR * power + _TINY for side in sides
-    ]
-    variance = max(errors.mean() for errors in side_errors)
+    floor = _WHITE_FLOOR * power + _TINY
+    side_errors = [np.square(np.convolve(side, taps, "valid")) + floor for side in sides]
+    variance = max(errors.sum() / len(errors) for errors in side_errors)
     error = np.convolve(samples[first - _ORDER : last + _ORDER] - offset, taps, "valid")
     start, burst, gain = _best_burst(error, taps, longest, _COST_PER_SAMPLE * variance)
 
-    stands_out = gain > _MIN_GAIN * strictness * _usual_energy(side_errors, len(burst) + _ORDER)
+    is_audible = np.abs(burst).max() > _MIN_HEIGHT * strictness * math.sqrt(power)
+    if not is_audible or gain <= _MIN_GAIN * strictness * _usual_energy(side_errors, len(burst) + _ORDER):
+        return None
     allowed = _MAX_REMAINDER * _usual_energy(side_errors, len(error)) + _MAX_UNEXPLAINED * gain
     is_alone = error @ error - gain < allowed
-    is_audible = np.abs(burst).max() > _MIN_HEIGHT * strictness * np.sqrt(power)
-    if stands_out and is_alone and is_audible:
-        return first + start, first + start + len(burst)
-    return None
+    return (first + start, first + start + len(burst)) if is_alone else None
+
+
+def _mean_and_deviation(samples: np.ndarray) -> tuple[float, float]:
+    """As `mean` and `std`, whose overhead would be most of the work on so few samples."""
+    mean = samples.sum() / len(samples)
+    centered = samples - mean
+    return mean, math.sqrt(centered @ centered / len(samples))
 
 
 def _usual_energy(side_errors: list[np.ndarray], span: int) -> float:
     """The energy of a side's second strongest stretch of `span` samples. The strongest may be a click too."""
     energies = (np.add.reduceat(errors, np.arange(0, len(errors), span)) for errors in side_errors)
-    return max(float(np.sort(side)[-2:][0]) for side in energies)
+    return max(sorted(side.tolist())[-2:][0] for side in energies)
 
 
 def _best_burst(
@@ -135,11 +147,11 @@ def _best_burst(
     column = np.zeros(longest)
     column[: _ORDER + 1] = np.correlate(taps, taps, "full")[_ORDER:][:longest]
     column[0] *= 1 + 1e-10
-    factor = np.linalg.cholesky(linalg.toeplitz(column))
-    gradients = sliding_window_view(np.correlate(error, taps, "valid"), longest).T  # [length, start]
-    whitened = linalg.solve_triangular(factor, gradients, lower=True, check_finite=False)
+    factor = lapack.dpotrf(toeplitz(column), lower=True)[0]
+    places = np.arange(longest)[:, None] + np.arange(len(error) - _ORDER - longest + 1)  # [length, start]
+    whitened = lapack.dtrtrs(factor, np.correlate(error, taps, "valid")[places], lower=True)[0]
     gains = np.square(whitened).cumsum(0)
     scores = gains - cost * np.arange(longest)[:, None]
-    last, start = np.unravel_index(scores.argmax(), scores.shape)
-    burst = np.linalg.solve(factor[: last + 1, : last + 1].T, whitened[: last + 1, start])
-    return int(start), burst, float(gains[last, start])
+    last, start = divmod(int(scores.argmax()), scores.shape[1])
+    burst = lapack.dtrtrs(factor[: last + 1, : last + 1], whitened[: last + 1, start], lower=True, trans=1)[0]
+    return start, burst, float(gains[last, start])

@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from maskaudio.audio.io.source import Recording
 from maskaudio.audio.restoration.clicks import find_clicks
 from maskaudio.audio.restoration.dropouts import LONGEST_SECONDS, find_dropouts
 
 _BLOCK_SECONDS = 6.0
 _MARGIN_SECONDS = 0.1
+_HEAP_BYTES = 2**24
 _JOIN_SECONDS = 0.0005  # faults closer than this are one
 
 
@@ -24,6 +27,8 @@ class Fault:
 
 def find_faults(recording: Recording, sensitivity: float) -> list[Fault]:
     """Every fault, in order. No two overlap."""
+    # Once it has freed a large array, glibc reuses each block's memory, instead of mapping it anew.
+    np.empty(_HEAP_BYTES, np.uint8)
     block = round(_BLOCK_SECONDS * recording.rate)
     starts = range(0, recording.length, block)
     faults = [fault for start in starts for fault in _scan(recording, start, start + block, sensitivity)]

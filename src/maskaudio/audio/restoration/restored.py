@@ -33,17 +33,26 @@ class RestoredRecording(Recording):
         self._seed = seed
         self._starts = [fill.gap.start for fill in fills]
         self._stops = [fill.gap.stop for fill in fills]
+        self._block = (0, np.zeros((source.channels, 0)))  # the source's latest stretch, with its start
         self._final = lru_cache(maxsize=4)(self._render)
         self._draft = lru_cache(maxsize=256)(self._render_draft)
 
     def _read(self, start: int, stop: int) -> np.ndarray:
+        self._block = (start, self._source.read(start, stop))
         return self._overlay(start, stop, self._final)
+
+    def _read_source(self, start: int, stop: int) -> np.ndarray:
+        """The sides of most gaps lie in the stretch that is being read, which saves seeking and decoding."""
+        origin, block = self._block
+        if origin <= start and stop <= origin + block.shape[1]:
+            return block[:, start - origin : stop - origin].copy()
+        return self._source.read(start, stop)
 
     def _overlapping(self, start: int, stop: int) -> range:
         return range(bisect_right(self._stops, start), bisect_left(self._starts, stop))
 
     def _overlay(self, start: int, stop: int, render: Callable[[int], np.ndarray]) -> np.ndarray:
-        samples = self._source.read(start, stop)
+        samples = self._read_source(start, stop)
         for index in self._overlapping(start, stop):
             fill = self._fills[index]
             if fill.method != "model":

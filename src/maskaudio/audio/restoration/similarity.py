@@ -1,7 +1,7 @@
 """How alike two moments of a recording are: by their spectrograms, and by their waveforms."""
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from maskaudio.audio.io.source import Recording
 
@@ -60,7 +60,9 @@ def normalized_correlation(samples: np.ndarray, target: np.ndarray) -> np.ndarra
 
     This is 2xy / (x² + y²), so a stretch must match in level as well as in shape.
     """
-    products = signal.oaconvolve(samples, target[:, ::-1], "valid", axes=1).sum(0)
+    from scipy.signal import oaconvolve  # slow to import, and `repair` has no use for it
+
+    products = oaconvolve(samples, target[:, ::-1], "valid", axes=1).sum(0)
     energy = np.append(0, np.square(samples).sum(0).cumsum())
     energies = energy[target.shape[1] :] - energy[: -target.shape[1]]
     return 2 * products / (energies + np.square(target).sum() + 1e-12 * energy[-1] + 1e-300)
