@@ -4,6 +4,7 @@ SOUNDS holds 48 kHz clips and a metadata.csv with file_name, label, seconds and 
 folder for each class. PESQ and the distance need: pip install pesq; pip install --no-deps sead==0.2.1
 
 python benchmarks/repair.py music speech harm clicks speed bandwidth variations --sounds SOUNDS/test
+python benchmarks/repair.py lost-words --sounds SOUNDS/test --clips 30
 python benchmarks/repair.py ablation --sounds SOUNDS/validation
 python benchmarks/repair.py long-gaps --esc10 ESC10/test
 """
@@ -160,6 +161,21 @@ def speech(args: argparse.Namespace) -> None:
             }
             for name, result in results.items():
                 table.add(name, f"{milliseconds} ms", wide_band_pesq(clean, result, rate))
+    table.show()
+
+
+def lost_words(args: argparse.Namespace) -> None:
+    table = Table("Wide-band PESQ")
+    rng = np.random.default_rng(0)
+    for index, clip in enumerate(clips(args.sounds, ["speech"], args.clips, 7, 7500)):
+        rate = RATES[index % 3]
+        clean = at_rate(clip[0], rate)[: 5 * rate]
+        start = round(rng.uniform(0.8 * rate, len(clean) - 1.8 * rate))
+        spans = [(start, start + rate)]
+        table.add("Left alone", "1 s", wide_band_pesq(clean, silenced(clean, spans), rate))
+        for method in ("patch", "auto"):
+            result = inpaint(inpainter(args.model), clean, rate, spans, method=method)
+            table.add(method, "1 s", wide_band_pesq(clean, result, rate))
     table.show()
 
 
@@ -394,7 +410,7 @@ def variations(args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = (music, speech, harm, long_gaps, clicks, speed, bandwidth, ablation, variations)
+    parts = (music, speech, lost_words, harm, long_gaps, clicks, speed, bandwidth, ablation, variations)
     by_name = {part.__name__.replace("_", "-"): part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="+", choices=by_name)

@@ -9,6 +9,7 @@ from maskaudio import InputError
 from maskaudio.audio.editing.regions import Region, covered
 from maskaudio.audio.io.source import ArrayRecording
 from maskaudio.audio.restoration.autoregressive import extrapolate, fit_burg, solve_gap
+from maskaudio.audio.restoration.patch import is_in_speech
 from maskaudio.audio.restoration.planning import plan_fills
 from maskaudio.audio.restoration.restored import RestoredRecording
 
@@ -81,6 +82,45 @@ def test_a_repeating_passage_is_found_and_aligned():
     result, methods = fill(clean, [(40_000, 56_000)])
     assert methods == ["patch"]
     assert db(result - clean) < -60
+
+
+def syllables(octaves=5, pitch=120, rests=(3, 11, 27)):
+    """Four seconds of bursts that never repeat: a fundamental, and a formant that jumps within `octaves`."""
+    rng = np.random.default_rng(0)
+    bursts = []
+    for index in range(32):
+        hz = 6400 / 2 ** rng.uniform(0, octaves)
+        formant = signal.lfilter(
+            *signal.butter(2, [hz / 1.2, hz * 1.2], "band", fs=RATE), rng.normal(size=2000)
+        )
+        burst = formant / formant.std() + tone(0.125, RATE, pitch, 0.7)
+        level = 0.1 * 10 ** rng.uniform(-1, 0) * (index not in rests)
+        bursts.append(level * signal.windows.tukey(2000, 0.1) * burst)
+    return np.concatenate(bursts) + noise(4, RATE, 1e-4)
+
+
+def test_lost_syllables_give_way_to_room_tone():
+    clean = syllables()
+    result, methods = fill(np.stack([clean, -clean]), [(25_000, 41_000)])
+    assert methods == ["interpolate"]
+    assert result[0, 30_000:36_000].std() == pytest.approx(1e-4, rel=0.25)
+    assert result[0, 25_000:25_040].std() > 1e-3
+    assert result[0] == pytest.approx(-result[1])
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, True),
+        ({"octaves": 0}, False),
+        ({"octaves": 3, "pitch": 700}, False),
+        ({"rests": range(6, 32)}, False),
+    ],
+    ids=["speech", "one timbre", "a cry", "a lone outburst"],
+)
+def test_speech_is_told_from_other_sounds(options, expected):
+    gap = Region(25_000, 41_000)
+    assert is_in_speech(ArrayRecording(syllables(**options)[None], RATE), gap, [gap]) == expected
 
 
 def test_a_patch_has_no_click_and_keeps_opposite_channels():

@@ -17,6 +17,8 @@ _NOISE_SHARES = (0.25, 0.5)  # of a band's power: below the first it gets no noi
 _NOISY_SHARES = (0.4, 0.6)  # likewise, of the whole sound's power
 _FAINT = 1e-3  # of the whole sound's power
 _SMOOTHING_FRAMES = 4
+_ROOM_FRAME_SECONDS = 0.032
+_ROOM_SHARE = 0.05  # of the frames, the quietest
 _TINY = 1e-300
 
 
@@ -50,6 +52,25 @@ def comfort_noise(
         noise += fft.irfft(part, size)[: len(fill)] * np.interp(position, centers, gains[:, band])
     from_edge = np.minimum(position, position[::-1])
     return noise * rise(from_edge / (_EDGE_SECONDS * rate))
+
+
+def room_tone(
+    before: np.ndarray, after: np.ndarray, count: int, rate: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Noise [count] with the spectrum of the quietest moments of two mono stretches, faded in and out."""
+    length = round(_ROOM_FRAME_SECONDS * rate)
+    sides = [side for side in (before, after) if len(side) >= length]
+    if not sides:
+        return np.zeros(count)
+    frames = np.concatenate([sliding_window_view(side, length)[:: length // 2] for side in sides])
+    spectra = _periodogram(frames - frames.mean(1, keepdims=True))
+    powers = spectra.sum(1)
+    quiet = spectra[powers <= np.quantile(powers, _ROOM_SHARE)].mean(0)
+    size = fft.next_fast_len(count, real=True)
+    gains = np.sqrt(np.interp(fft.rfftfreq(size), fft.rfftfreq(length), quiet))
+    noise = fft.irfft(fft.rfft(rng.standard_normal(size)) * gains, size)[:count]
+    position = np.arange(count)
+    return noise * rise(np.minimum(position, position[::-1]) / (_FRAME_SECONDS * rate))
 
 
 def _band_edges(rate: int) -> np.ndarray:

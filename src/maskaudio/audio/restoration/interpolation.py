@@ -16,7 +16,7 @@ from maskaudio.audio.restoration.autoregressive import (
     solve_gap,
     solve_yule_walker,
 )
-from maskaudio.audio.restoration.comfort_noise import comfort_noise
+from maskaudio.audio.restoration.comfort_noise import comfort_noise, room_tone
 
 CLICK_SECONDS = 0.003  # a gap up to this long gets one short model
 _CLICK_ORDER_SECONDS = 0.008
@@ -28,6 +28,7 @@ _ORDER_SECONDS = (0.012, 0.024, 0.048, 0.096)
 _CONTEXT_ORDERS = 4  # a model is fitted to this many times its order on each side
 _MAX_ORDER = 4800  # the work grows with the square of the order, and of the gap's length
 _MAX_SOLVED_SAMPLES = 16_000
+_RING_SECONDS = 0.25  # about a syllable
 _TRIAL_SECONDS = 0.008
 _SHARPNESS = 2  # a model's weight is its trial's error to the minus this
 _NEGLIGIBLE = 1e-12  # of the power, for a mix of the channels
@@ -39,12 +40,18 @@ def context_length(count: int, rate: int) -> int:
 
 
 def interpolate(
-    before: np.ndarray, after: np.ndarray, count: int, rate: int, rng: np.random.Generator
+    before: np.ndarray,
+    after: np.ndarray,
+    count: int,
+    rate: int,
+    rng: np.random.Generator,
+    is_pause: bool = False,
 ) -> np.ndarray:
     """Fill the gap between two [channels, samples] stretches, either of which may be empty.
 
     Channels are filled along their principal axes, which keeps their balance. Noise cannot be predicted and
-    would fade, so it is added back. Returns [channels, count].
+    would fade, so it is added back. A pause only lets its edges ring out, over room tone.
+    Returns [channels, count].
     """
     context = np.concatenate([before, after], axis=1)
     offset = context.mean(1, keepdims=True)
@@ -56,9 +63,12 @@ def interpolate(
         if mix @ mix <= _NEGLIGIBLE * total_power:
             continue
         left, right = np.split(mix, [before.shape[1]])
-        estimate = _estimate(left, right, count, rate)
-        if count > CLICK_SECONDS * rate:
-            estimate = estimate + comfort_noise(left, estimate, right, rate, rng)
+        if is_pause:
+            estimate = _ring_out(left, right, count, rate) + room_tone(left, right, count, rate, rng)
+        else:
+            estimate = _estimate(left, right, count, rate)
+            if count > CLICK_SECONDS * rate:
+                estimate = estimate + comfort_noise(left, estimate, right, rate, rng)
         fill += np.outer(axis, estimate)
     return fill
 
@@ -83,6 +93,13 @@ def extrapolate_inwards(before: np.ndarray, after: np.ndarray, count: int, rate:
     else:
         weight = rise(position / count)
     return (1 - weight) * forward + weight * backward
+
+
+def _ring_out(before: np.ndarray, after: np.ndarray, count: int, rate: int) -> np.ndarray:
+    """Each side's extrapolation, faded so that a held vowel does not drone on."""
+    position = np.arange(count)
+    fade = 1 - rise(np.minimum(position, position[::-1]) / (_RING_SECONDS * rate))
+    return fade * extrapolate_inwards(before, after, count, rate)
 
 
 def _orders(count: int, rate: int) -> list[int]:

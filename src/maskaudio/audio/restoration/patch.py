@@ -18,6 +18,7 @@ from maskaudio.audio.restoration.similarity import (
     jump_costs,
     normalized_correlation,
 )
+from maskaudio.audio.restoration.speech import sounds_like_speech
 
 _SEARCH_SECONDS = 20.0  # on each side of the gap
 _JUMP_DB = 0.5  # what a further piece must gain
@@ -25,6 +26,7 @@ _SHORTEST_PIECE_SECONDS = 0.3
 _ALIGN_SECONDS = 0.06
 _FADE_SECONDS = 0.02
 _EXTRA_PIECES = 2
+_NEARBY_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def find_patch(recording: Recording, gap: Region, damage: Sequence[Region]) -> P
     """The intact passages near `gap` that fit it best, or None if there are too few. `damage` includes it."""
     hop = round(HOP_SECONDS * recording.rate)
     gap_frames = -(-gap.length // hop)
-    starts = _frame_starts(recording, gap, hop)
+    starts = _frame_starts(recording, gap, hop, _SEARCH_SECONDS)
     intact = _intact_frames(recording, starts, hop, damage)
     room = _intact_runs(intact)
     longest = int(room.max(initial=0)) - 3  # a frame on each side is kept for the alignment and the fades
@@ -62,6 +64,14 @@ def find_patch(recording: Recording, gap: Region, damage: Sequence[Region]) -> P
     places = _piece_edges(gap, len(frames))[:-1]
     shifts = _align(recording, gap, starts[frames] - places, hop // 2 - 1, damage)
     return Patch(shifts, distance)
+
+
+def is_in_speech(recording: Recording, gap: Region, damage: Sequence[Region]) -> bool:
+    """Whether the intact audio beside `gap` sounds like running speech."""
+    hop = round(HOP_SECONDS * recording.rate)
+    starts = _frame_starts(recording, gap, hop, _NEARBY_SECONDS)
+    intact = _intact_frames(recording, starts, hop, damage)
+    return sounds_like_speech(recording, starts, hop, intact)
 
 
 def render_patch(recording: Recording, gap: Region, patch: Patch, margin: int) -> np.ndarray:
@@ -91,9 +101,9 @@ def _piece_edges(gap: Region, count: int) -> np.ndarray:
     return np.linspace(gap.start, gap.stop, count + 1).round().astype(int)
 
 
-def _frame_starts(recording: Recording, gap: Region, hop: int) -> np.ndarray:
+def _frame_starts(recording: Recording, gap: Region, hop: int, seconds: float) -> np.ndarray:
     """Frames before the gap, a few inside it, and frames after it. They meet both of its edges exactly."""
-    reach = round(_SEARCH_SECONDS * recording.rate)
+    reach = round(seconds * recording.rate)
     earlier = np.arange(gap.start, max(0, gap.start - reach) - 1, -hop)[::-1]
     inside = np.full(round(3 * CONTEXT_SECONDS / HOP_SECONDS), gap.start)
     later = np.arange(gap.stop, min(recording.length, gap.stop + reach) + 1, hop)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from maskaudio.audio.editing.regions import Region, time_spans
 from maskaudio.audio.io.source import Recording
-from maskaudio.audio.restoration.patch import Patch, find_patch
+from maskaudio.audio.restoration.patch import Patch, find_patch, is_in_speech
 from maskaudio.errors import InputError
 
 _SHORT_SECONDS = 0.2  # up to here, a prediction beats a passage from elsewhere
@@ -24,6 +24,7 @@ class Fill:
     method: str
     patch: Patch | None = None
     channels: tuple[int, ...] | None = None  # all of them if left out
+    is_pause: bool = False  # an interpolation whose edges decay into room tone
 
 
 def plan_fills(recording: Recording, spans: Sequence[Region], method: str) -> list[Fill]:
@@ -49,9 +50,16 @@ def _best(recording: Recording, gap: Region, gaps: Sequence[Region], intact: int
         return Fill(gap, "interpolate")
     patch = find_patch(recording, gap, gaps)
     can_bridge = can_predict and seconds <= _BRIDGEABLE_SECONDS
-    if patch is not None and patch.distance <= (_CLOSE_MATCH_DB if can_bridge else _MATCH_DB):
+    if patch is not None and patch.distance <= _CLOSE_MATCH_DB:
         return Fill(gap, "patch", patch)
-    return Fill(gap, "interpolate" if can_bridge else "model")
+    if can_bridge:
+        return Fill(gap, "interpolate")
+    if patch is None:
+        return Fill(gap, "model")
+    # Another bark serves for a lost one, but other syllables, copied or drawn, are worse than none.
+    if is_in_speech(recording, gap, gaps):
+        return Fill(gap, "interpolate", is_pause=True)
+    return Fill(gap, "patch", patch) if patch.distance <= _MATCH_DB else Fill(gap, "model")
 
 
 def _interpolated(recording: Recording, gap: Region, intact: int) -> Fill:

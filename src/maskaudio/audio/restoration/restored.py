@@ -15,6 +15,7 @@ from maskaudio.audio.restoration.planning import Fill
 
 _JOIN_SECONDS = 0.02
 _DRAFT_CONTEXT_SECONDS = 0.04
+_ROOM_SECONDS = 5.0  # of each side, in which a pause looks for room tone
 _HEADROOM = 2.0  # a prediction may peak this far above the audio around it
 
 
@@ -93,9 +94,12 @@ class RestoredRecording(Recording):
         fill = self._fills[index]
         if fill.patch is not None:
             return self._render_patch(index, fill.patch)
-        before, after = self._sides(index, context_length(fill.gap.length, self.rate), use_drafts=True)
+        if fill.is_pause:
+            before, after = self._sides(index, round(_ROOM_SECONDS * self.rate), use_drafts=False)
+        else:
+            before, after = self._sides(index, context_length(fill.gap.length, self.rate), use_drafts=True)
         rng = np.random.default_rng([self._seed, fill.gap.start])
-        samples = interpolate(before, after, fill.gap.length, self.rate, rng)
+        samples = interpolate(before, after, fill.gap.length, self.rate, rng, fill.is_pause)
         peak = np.abs(np.concatenate([before, after], axis=1)).max()
         ceiling = min(_HEADROOM * peak, max(peak, 1.0))
         return np.clip(samples, -ceiling, ceiling)

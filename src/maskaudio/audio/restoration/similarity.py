@@ -19,7 +19,7 @@ def jump_costs(recording: Recording, starts: np.ndarray, hop: int, intact: np.nd
 
     Frames are `hop` long and begin at `starts`. Only those that are `intact` are compared.
     """
-    levels = _band_levels(recording, starts, hop)
+    levels = band_levels(recording, starts, hop)
     floor = levels[intact].max() - _RANGE_DB
     levels = (np.maximum(levels - floor, 0) * intact[:, None]).astype(np.float32)
     squares = np.square(levels).sum(1)
@@ -41,10 +41,15 @@ def _along_diagonals(values: np.ndarray) -> np.ndarray:
     return earlier + later
 
 
-def _band_levels(recording: Recording, starts: np.ndarray, hop: int) -> np.ndarray:
+def band_bins(rate: int, hop: int) -> np.ndarray:
+    """The bin of a frame's spectrum at which each band starts."""
+    edges = np.geomspace(_LOWEST_HZ, min(rate / 2, _HIGHEST_HZ), _BANDS + 1)[:-1]
+    return np.unique(np.round(edges * hop / rate).astype(int))
+
+
+def band_levels(recording: Recording, starts: np.ndarray, hop: int) -> np.ndarray:
     """dB [frames, bands], in bands of equal width on a log scale."""
-    edges = np.geomspace(_LOWEST_HZ, min(recording.rate / 2, _HIGHEST_HZ), _BANDS + 1)[:-1]
-    bins = np.unique(np.round(edges * hop / recording.rate).astype(int))
+    bins = band_bins(recording.rate, hop)
     powers = []
     for run in np.split(starts, np.flatnonzero(np.diff(starts) != hop) + 1):
         for index in range(0, len(run), _FRAMES_PER_READ):
