@@ -69,9 +69,9 @@ def starter_48k() -> dict[str, Any]:
         "tokenizer": models.FlowPatchTokenizer(models.FlowPatchTokenizerConfig(**mel)),
         "transformer": models.EventTransformer(models.EventTransformerConfig()),
         "scheduler": MaskGITScheduler(
-            guidance_scale=3.0,
+            guidance_scale=3.5,
             guidance_schedule="constant",
-            gumbel_temperature=4.0,
+            gumbel_temperature=8.0,
             temperature=0.9,
             bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
             fast={"num_inference_steps": 10, "guidance_interval": 4},

@@ -51,7 +51,7 @@ class FlowPatchTokenizerConfig(MelConfig):
     detail_scale: float = 0.1  # the typical difference between a mel and its outline
     num_flow_steps: int = 8
     noise_scale: float = 1.0  # of the flow's starting noise
-    code_noise: float = 0.3  # how far decoding distrusts the codes, from 0 to 1
+    code_noise: float = 0.7  # how far decoding distrusts the codes, from 0 to 1
 
 
 def correlated_noise(shape: Sequence[int], generator: torch.Generator | None = None) -> Tensor:
