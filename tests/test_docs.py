@@ -135,6 +135,16 @@ def run_example(monkeypatch, name, *arguments):
     runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
 
 
+def test_the_first_page_plays_what_its_script_makes(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    markup = runpy.run_path(str(ROOT / "examples/listening_page.py"))["markup"]()
+    assert markup in (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    files = set((ROOT / "docs/sounds").iterdir())
+    assert files == {ROOT / "docs" / name for name in re.findall(r"sounds/[\w.-]+", markup)}
+    assert sum(path.stat().st_size for path in files) < 1.5e6
+    assert all(np.abs(soundfile.read(path)[0]).max() > 0.01 for path in files if path.suffix == ".mp3")
+
+
 def test_a_bundled_starter_is_half_the_size(monkeypatch):
     DAGPipeline.from_preset("tiny").save_pretrained("run")
     run_example(monkeypatch, "bundle_starter.py", "run", "bundled")
