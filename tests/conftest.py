@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -31,6 +32,13 @@ from maskaudio import (
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def frozen_heap():
+    """Accelerate collects garbage after every stage, and walking the imported modules takes a second."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

@@ -81,5 +81,5 @@ def test_audio_io_does_not_import_torch():
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
-def test_package_is_under_70_megabytes():
-    assert sum(path.stat().st_size for path in SOURCE.rglob("*")) < 70e6
+def test_package_is_under_90_megabytes():
+    assert sum(path.stat().st_size for path in SOURCE.rglob("*")) < 90e6

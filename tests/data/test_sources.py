@@ -86,7 +86,7 @@ def test_a_click_and_an_hour_are_both_used_in_bounded_memory(tmp_path, monkeypat
     drawn = [source.clip_at(position, (0,), 16_000)[0] for position in range(20)]
     heard = Counter(round(pitch(samples, 8000), -2) for samples in drawn)
     assert heard[3000] == 10 and heard[300] + heard[900] == 10 and min(heard.values()) > 1
-    assert source._load.__self__._cached_bytes <= 2e6
+    assert source._store._cached_bytes <= 2e6
     click = next(samples for samples in drawn if pitch(samples, 8000) > 2000)
     assert min(db(part) for part in np.split(click, 40)) < -100  # a hit is repeated with pauses, not looped
 

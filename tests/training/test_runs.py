@@ -97,7 +97,7 @@ def test_two_processes_equal_one_at_the_same_total_batch(data, small_starter, tm
 KILLED_WHILE_SAVING = """
 import os, signal, sys
 from maskaudio import train
-from maskaudio.training import state
+from maskaudio.training import checkpointing as state
 
 def save_file(tensors, path, metadata):
     write(tensors, path, metadata)

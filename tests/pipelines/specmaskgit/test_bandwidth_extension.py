@@ -26,14 +26,17 @@ def widen(request, extend):
 def test_the_low_band_is_kept_and_the_band_above_is_added(extend, widen, rate, cutoff, given, new_rate):
     narrow, edge = noise(7, rate, below=cutoff), cutoff or 3800
     new_rate = new_rate or extend.tokenizer.config.sampling_rate
-    out = widen(narrow, sampling_rate=rate, cutoff_hz=given, num_inference_steps=None)
+    takes = 3 if edge < 3000 else 1  # two octaves above the cutoff, one draw's level varies widely
+    options = {"cutoff_hz": given, "num_inference_steps": None, "num_waveforms_per_prompt": takes}
+    out = widen(narrow, sampling_rate=rate, **options)
     wide = out.audios[0, 0]
     assert (out.sampling_rate, len(wide)) == (new_rate, 7 * new_rate)
     assert band_db(wide - soxr.resample(narrow, rate, new_rate, "VHQ"), new_rate, 0, edge - 200) < -80
     density = band_db(wide, new_rate, 500, 1000)
     assert band_db(wide, new_rate, edge - 100, edge + 400) == pytest.approx(density, abs=5)
     for second in range(7):
-        assert -30 < band_db(cut(wide, new_rate, second, second + 1), new_rate, 6500, 7000) - density < 3
+        parts = [cut(take, new_rate, second, second + 1) for take in out.audios[:, 0]]
+        assert -30 < np.median([band_db(part, new_rate, 6500, 7000) for part in parts]) - density < 3
 
 
 def test_extension_brings_real_recordings_closer_to_their_originals(widen, esc10):

@@ -219,9 +219,11 @@ def test_variations_keep_timing_and_level_and_stray_further_with_strength(starte
     source = starter("a dog barking", generator=seeded())
     barks, rate = source.audios[0, 0], source.sampling_rate
 
+    floor = 1e-6 * signal.spectrogram(barks, rate, "hann", rate // 40)[2].max()
+
     def analyze(samples):
         power = signal.spectrogram(samples, rate, "hann", rate // 40)[2]
-        return np.sqrt(power.sum(0)), 10 * np.log10(power + 1e-6 * power.max())
+        return np.sqrt(power.sum(0)), 10 * np.log10(power + floor)
 
     envelope, spectrogram = analyze(barks)
     distances = []

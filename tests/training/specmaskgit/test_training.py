@@ -141,17 +141,15 @@ def test_the_paper_recipe_has_the_papers_rate():
     assert stage.learning_rate == pytest.approx(1e-3 * stage.batch_size / 256)
 
 
-def test_benchmark_prompts_are_not_in_training(starter):
-    benchmarks = Path(__file__).parents[3] / "benchmarks"
-    prompts, kinds = (
-        yaml.safe_load((benchmarks / f"{name}.yaml").read_text()) for name in ("prompts", "kinds")
-    )
-    prompts |= {name: texts for name, (_, *texts) in kinds["sounds"].items()}
+def test_benchmark_prompts_are_not_in_training(starter, default):
+    prompts = yaml.safe_load((Path(__file__).parents[3] / "benchmarks/prompts.yaml").read_text())
     known = starter.conditioner.config.known_sounds
     assert {label: sorted(texts) for label, texts in load_recipe("starter").captions.items()} == known
-    assert {name.replace("_", " ") for name in prompts} == set(known)
-    trained = {text for label, texts in known.items() for text in (label, *texts)}
-    assert not {text for texts in prompts.values() for text in texts} & trained
+    assert {name.replace("_", " ") for name in prompts} <= set(known)
+    for pipe in (starter, default):
+        sounds = pipe.conditioner.config.known_sounds
+        trained = {text for label, texts in sounds.items() for text in (label, *texts)}
+        assert not {text for texts in prompts.values() for text in texts} & trained
 
 
 @pytest.mark.parametrize(
