@@ -1,15 +1,13 @@
-"""What a request's words and settings do to the default starter's sound, and what its length costs.
+"""What a request's words and settings do to the default starter's sound.
 
 python benchmarks/controls.py [--model FOLDER]
 """
 
 import argparse
 import warnings
-from functools import partial
 
 import numpy as np
 import torch
-from timing import in_turn
 
 from maskaudio import MaskAudioWarning, SpecMaskGITPipeline
 
@@ -69,9 +67,7 @@ def main() -> None:
     parser.add_argument("--model", default="specmaskgit")
     warnings.simplefilter("ignore", MaskAudioWarning)
     pipe = SpecMaskGITPipeline.from_pretrained(parser.parse_args().model).optimize()
-    first = SpecMaskGITPipeline.from_pretrained("specmaskgit-v1").optimize()
-    for each in (pipe, first):
-        each.set_progress_bar_config(disable=True)
+    pipe.set_progress_bar_config(disable=True)
     rate = pipe.tokenizer.config.sampling_rate
 
     for word, pairs in PAIRS.items():
@@ -86,14 +82,6 @@ def main() -> None:
         correlation = np.mean([np.corrcoef(clip)[0, 1] for clip in clips])
         fold_down = 10 * np.log10(np.square(clips.mean(1)).mean() / np.square(clips).mean())
         print(f"{prompt} in stereo: the channels correlate by {correlation:.2f}; mono is {fold_down:+.1f} dB")
-
-    calls = {
-        f"{name}, {seconds} s": partial(each, "rain", duration=seconds)
-        for name, each in {"default": pipe, "first starter": first}.items()
-        for seconds in (0.5, 5, 30)
-    }
-    for name, seconds in in_turn(calls, rounds=3).items():
-        print(f"{name}: {seconds:.2f} s in {pipe.precision}, on {torch.get_num_threads()} threads")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument("training", type=Path)
     parser.add_argument("output", type=Path)
     parser.add_argument("--model", default="specmaskgit")
-    parser.add_argument("--takes", type=int, default=3, help="of each request")
+    parser.add_argument("--takes", type=int, default=2, help="of each request")
     parser.add_argument("--confirm", action="store_true")
     args = parser.parse_args()
     pipe = SpecMaskGITPipeline.from_pretrained(args.model).optimize()

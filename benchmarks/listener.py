@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 import soxr
 import torch
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
 from torch.nn import functional as F
 from transformers import WhisperFeatureExtractor, WhisperModel
 
@@ -36,7 +36,7 @@ class Listener:
     def __init__(self) -> None:
         self.encoder = WhisperModel.from_pretrained(MODEL).encoder.eval()
         self.front_end = WhisperFeatureExtractor()
-        self.classifier = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.3)
+        self.classifier = LogisticRegression(C=0.02, max_iter=60, class_weight="balanced")
 
     @torch.no_grad()
     def features(self, samples: np.ndarray, rate: int) -> np.ndarray:
@@ -70,8 +70,6 @@ class Listener:
         stored = np.load(cache)
         self.mean = stored["features"].mean(0)
         self.deviation = stored["features"].std(0)
-        kinds = len(set(stored["labels"]))
-        self.classifier.set_params(priors=np.full(kinds, 1 / kinds))
         self.classifier.fit((stored["features"] - self.mean) / self.deviation, stored["labels"])
         return self
 

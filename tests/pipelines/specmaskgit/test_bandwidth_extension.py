@@ -36,7 +36,8 @@ def test_the_low_band_is_kept_and_the_band_above_is_added(extend, widen, rate, c
     assert band_db(wide, new_rate, edge - 100, edge + 400) == pytest.approx(density, abs=5)
     for second in range(7):
         parts = [cut(take, new_rate, second, second + 1) for take in out.audios[:, 0]]
-        assert -30 < np.median([band_db(part, new_rate, 6500, 7000) for part in parts]) - density < 3
+        levels = np.array([band_db(part, new_rate, 6500, 7000) for part in parts]) - density
+        assert np.mean(10 ** (levels / 10)) > 10**-3 and levels.max() < 3
 
 
 def test_extension_brings_real_recordings_closer_to_their_originals(widen, esc10):

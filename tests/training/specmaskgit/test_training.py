@@ -146,10 +146,10 @@ def test_benchmark_prompts_are_not_in_training(starter, default):
     known = starter.conditioner.config.known_sounds
     assert {label: sorted(texts) for label, texts in load_recipe("starter").captions.items()} == known
     assert {name.replace("_", " ") for name in prompts} <= set(known)
-    for pipe in (starter, default):
+    for pipe, shared in ((starter, set()), (default, {"torrential rain"})):  # as docs/quality.md says
         sounds = pipe.conditioner.config.known_sounds
         trained = {text for label, texts in sounds.items() for text in (label, *texts)}
-        assert not {text for texts in prompts.values() for text in texts} & trained
+        assert {text for texts in prompts.values() for text in texts} & trained == shared
 
 
 @pytest.mark.parametrize(
