@@ -38,9 +38,9 @@ def test_generate_prints_a_seed_that_repeats_the_sound(capsys, default):
 
 
 def test_a_file_of_prompts_stays_text_in_names_and_plots(capsys):
-    Path("list.txt").write_text("rain\n\n../../$\\frac{$ <b>Café</b>\n", encoding="utf-16")
+    Path("list.txt").write_text("wind\n\n../../$\\frac{$ <b>Café</b>\n", encoding="utf-16")
     run("generate list.txt --count 2 --duration 1 --steps 2 --seed 5 --quiet -o out --plot")
-    stems = ["1-rain-1", "1-rain-2", "2-frac-b-café-b-1", "2-frac-b-café-b-2"]
+    stems = ["1-wind-1", "1-wind-2", "2-frac-b-café-b-1", "2-frac-b-café-b-2"]
     assert files("out") == [f"{stem}.{suffix}" for stem in stems for suffix in ("png", "wav")]
     printed = capsys.readouterr()
     assert re.findall(r"seed (\d+)", printed.out) == ["5", "6", "7", "8"]
@@ -111,7 +111,7 @@ def test_train_then_generate(capsys):
         ("generate rain -o a.xyz", "suffix"),
         ("generate rain -o take.wav/a.wav", "not a folder"),
         ("generate rain -o a.wav --plot a.gif", "suffix"),
-        ("generate rain -o a.wav --duration 4000", "3600"),
+        ("generate wind -o a.wav --duration 4000", "3600"),
         ("generate rain -o a.wav --count 0", "count"),
         ("generate rain -o a.wav --model nowhere", "bundled name"),
         ("generate rain -o a.wav --device abacus", "abacus"),
