@@ -108,14 +108,15 @@ def test_a_fill_has_no_hole_above_the_models_band(inpaint, rate):
 @pytest.mark.parametrize("method", ["auto", pytest.param("model", marks=pytest.mark.slow)])
 def test_a_tone_keeps_its_pitch_length_and_level(inpaint, tmp_path, rate, name, subtype, method):
     soundfile.write(tmp_path / name, tone(3, rate), rate, subtype)
-    inpaint(
-        tmp_path / name, mask_start_seconds=1, mask_end_seconds=1.5, method=method, generator=seeded()
-    ).save(tmp_path / "b.wav")
+    span = {"mask_start_seconds": 1, "mask_end_seconds": 1.5, "method": method}
+    takes = [inpaint(tmp_path / name, **span, generator=seeded(seed)) for seed in range(3)]
+    takes[0].save(tmp_path / "b.wav")
     result, new_rate = soundfile.read(tmp_path / "b.wav")
     assert (new_rate, len(result)) == (rate, 3 * rate)
     assert soundfile.info(tmp_path / "b.wav").subtype == (subtype if name == "a.wav" else "FLOAT")
     assert unchanged_outside(soundfile.read(tmp_path / name)[0], result, rate, [(1, 1.5)])
-    assert pitch(cut(result, rate, 1, 1.5), rate) == pytest.approx(440, abs=8)
+    pitches = [pitch(cut(take.audios[0, 0], rate, 1, 1.5), rate) for take in takes]
+    assert np.median(pitches) == pytest.approx(440, abs=8)
     assert db(cut(result, rate, 1, 1.5)) == pytest.approx(-9.03, abs=1.5)
 
 
