@@ -14,6 +14,8 @@ from maskaudio.training.specmaskgit.resize_codebook import introduce_codes
 
 _REGION_SHARE = 0.2  # of events, masked only within a region such as an edit has
 _SHORTEST_REGION = 8  # columns
+# Of rehearsed events. Visible codes give the kind away, so only these hold the model to what a prompt means.
+_WHOLLY_MASKED = 0.6
 _GUESS_WEIGHT = 2.0
 _IGNORED = -100
 
@@ -41,6 +43,8 @@ def _masks(batch: PackedBatch, shape: torch.Size) -> Tensor:
         if torch.rand(()) < _REGION_SHARE and region.shape[1] > _SHORTEST_REGION:
             region = masking.random_region(*region.shape)
         masked[row, :, span] = masking.random_mask(region, ratio)
+        if batch.old[row] and torch.rand(()) < _WHOLLY_MASKED:
+            masked[row, :, span] = True
     return masked.to(batch.mel.device)
 
 
