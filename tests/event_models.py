@@ -24,7 +24,9 @@ def tiny_event_pipeline(knows_sounds=True):
             models.FlowPatchTokenizerConfig(**MEL, **sizes, frame_size=32, num_flow_steps=3)
         ).eval(),
         models.EventTransformer(
-            models.EventTransformerConfig(**sizes, num_rows=4, num_columns=40, column_code_dim=8)
+            models.EventTransformerConfig(
+                **sizes, num_rows=4, num_columns=40, column_code_dim=8, copy_key_size=8
+            )
         ).eval(),
         MaskGITScheduler(4, guidance_scale=2, guidance_schedule="constant"),
         models.GriffinLimVocoder(models.GriffinLimConfig(**MEL, num_iterations=4)),

@@ -20,7 +20,9 @@ def pipe():
     tiny = tiny_event_pipeline()
     sizes = {"codebook_size": 64, "condition_dim": 16, "hidden_size": 128, "intermediate_size": 128}
     sizes |= {"num_hidden_layers": 2, "num_attention_heads": 2}
-    transformer = models.EventTransformer(models.EventTransformerConfig(**sizes, num_rows=4, num_columns=60))
+    transformer = models.EventTransformer(
+        models.EventTransformerConfig(**sizes, num_rows=4, num_columns=60, copy_key_size=8)
+    )
     with torch.no_grad():
         transformer.blocks[0].mlp_in.weight[:3] *= 50
         transformer.blocks[0].mlp_out.weight[:, :3] /= 50

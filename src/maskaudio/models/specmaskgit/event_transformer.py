@@ -1,8 +1,9 @@
 """The default starter's masked transformer (Comunità et al., 2024, section 3.2), over whole events.
 
-It differs from the paper's in three ways. A column of codes is one position, with rotary embeddings, so a
+It differs from the paper's in four ways. A column of codes is one position, with rotary embeddings, so a
 sound of any length up to the window costs only its own columns. The condition and the timing are added to
-every position. And in training, several sounds are packed into one row, each attending to itself alone.
+every position. A pointer can copy visible codes. And in training, several sounds are packed into one row,
+each attending to itself alone.
 """
 
 from typing import Any
@@ -18,6 +19,7 @@ from maskaudio.models.base import NetworkConfig, register
 from maskaudio.models.layers.attention import Block, Rotary, rotary_angles
 from maskaudio.models.layers.conv import with_neighbors
 from maskaudio.models.specmaskgit.base import MaskedTransformer
+from maskaudio.models.specmaskgit.copy_head import CopyHead
 from maskaudio.models.specmaskgit.timing import (
     NUM_TIMING_FEATURES,
     event_timing,
@@ -39,6 +41,7 @@ class EventTransformerConfig(NetworkConfig):
     num_hidden_layers: int = 6
     num_attention_heads: int = 4
     intermediate_size: int = 768
+    copy_key_size: int = 0  # of the pointer, or 0 for none
 
 
 class ColumnCodes(nn.Module):
@@ -94,6 +97,9 @@ class EventTransformer(MaskedTransformer):
         )
         self.output_norm = nn.LayerNorm(width, eps=1e-6)
         self.condition_head = nn.Linear(width, config.condition_dim)
+        self.copy_head = (
+            CopyHead(width, config.copy_key_size, config.num_rows) if config.copy_key_size else None
+        )
         self.post_init()
 
     def _init_weights(self, module: nn.Module) -> None:
@@ -135,21 +141,20 @@ class EventTransformer(MaskedTransformer):
 
         hidden = self.embed(codes, masked, embeds, conditioned, timing, segments)
         rotary = self.rotary(hidden)
-        if segments is None:
+        visible = None if segments is None else same_segment(segments)
+        if visible is None:
             for block in self._fastest_blocks(optimized):
                 hidden = block(hidden, rotary)
         else:
-            visible = same_segment(segments)
             for block in self.blocks:
                 hidden = block(hidden, rotary, visible=visible)
         hidden = self.output_norm(hidden.to(self.dtype))
 
-        batch, rows, columns = codes.shape
-        logits = self.grid.logits(hidden)
+        logits = self.grid.logits(hidden).unflatten(1, hidden.shape[:2]).transpose(0, 1)
+        if self.copy_head is not None:
+            logits = logits + self.copy_head(hidden, codes, masked, self.grid.size, visible)
         if logits_mask is not None:
-            index = torch.arange(codes.numel(), device=codes.device).view(rows, batch, columns)
-            return F.embedding(index.transpose(0, 1)[:, logits_mask], logits.flatten(0, 1))
-        logits = logits.unflatten(1, (batch, columns)).transpose(0, 1)
+            return logits[:, logits_mask]
         if predict_condition:
             return logits, self.condition_head(hidden)
         return logits

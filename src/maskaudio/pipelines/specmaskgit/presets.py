@@ -67,7 +67,7 @@ def starter_48k() -> dict[str, Any]:
     }
     return {
         "tokenizer": models.FlowPatchTokenizer(models.FlowPatchTokenizerConfig(**mel)),
-        "transformer": models.EventTransformer(models.EventTransformerConfig()),
+        "transformer": models.EventTransformer(models.EventTransformerConfig(copy_key_size=32)),
         "scheduler": MaskGITScheduler(
             guidance_scale=3.5,
             guidance_schedule="constant",

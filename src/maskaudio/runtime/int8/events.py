@@ -64,13 +64,17 @@ class FastEventTransformer:
         self._conditions = [(embeds.clone(), timing.clone(), condition), *self._conditions][:_KEPT_CONDITIONS]
         return condition
 
-    def _logits(self, hidden: Tensor) -> Tensor:
+    def _logits(self, hidden: Tensor, codes: Tensor, masked: Tensor) -> Tensor:
         grid = self._network.grid
+        copy_head = self._network.copy_head
         hidden = self._network.output_norm(hidden.to(self._targets.dtype))
         logits = hidden.new_empty(len(hidden), grid.rows, hidden.shape[1], grid.size)
-        for sequence, own_logits in zip(hidden, logits, strict=True):
+        for index, sequence in enumerate(hidden):
             features = grid.head(sequence).unflatten(1, (grid.rows, -1)).transpose(0, 1)
-            torch.baddbmm(grid.bias, features, self._targets, out=own_logits)
+            torch.baddbmm(grid.bias, features, self._targets, out=logits[index])
+            if copy_head is not None:
+                boosts = copy_head(sequence[None], codes[index, None], masked[index, None], grid.size)
+                logits[index] += boosts[0]
         return logits
 
     def __call__(self, codes: Tensor, masked: Tensor, embeds: Tensor, timing: Tensor) -> Tensor:
@@ -80,7 +84,7 @@ class FastEventTransformer:
             rotary = self._network.rotary(hidden if is_short else hidden[:0].to(cpu_float_type()))
             for block in self.blocks:
                 hidden = block(hidden, rotary)
-            return self._logits(hidden)
+            return self._logits(hidden, codes, masked)
 
 
 def _random_events(network: EventTransformer, count: int, columns: int, generator: torch.Generator) -> Inputs:
