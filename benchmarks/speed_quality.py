@@ -1,7 +1,7 @@
 """The first starter's quality against its passes, over 240 clips each, and what 8 bits do to its logits.
 
 pip install --no-deps sead==0.2.1
-python benchmarks/speed_quality.py esc10/test [--plot docs/speed-quality.png]
+python benchmarks/speed_quality.py esc10/test [--plot speed-quality.png]
 """
 
 import argparse

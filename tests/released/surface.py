@@ -258,6 +258,7 @@ def snapshot():
     paths = [f"{package}.{name}" for package, names in exports.items() for name in names]
     exported = {resolve(path) for path in paths}
     reference = (Path(maskaudio.__file__).parents[2] / "docs/api.md").read_text(encoding="utf-8")
+    reference = reference.partition("## Recipe keys")[0]  # those are YAML keys, not names to import
     paths += [*re.findall(r"^::: (\S+)", reference, re.MULTILINE), *DEEP_PATHS]
 
     names, aliases, first_paths = {}, {}, {}

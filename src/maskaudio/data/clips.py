@@ -22,13 +22,21 @@ Clip = tuple[np.ndarray, str, str]  # mono samples, their label and a caption
 
 @dataclass(frozen=True)
 class Augmentation:
-    """Little audio is easily memorised, so no two clips should be the same."""
+    """A recipe's `augmentation`. Little audio is easily memorised, so no two clips should be the same.
 
-    speed: float = 0.0  # the largest change, as a natural logarithm
-    gain_db: float = 15.0  # a take's peak is set between full scale and this far below it
-    tilt: float = 0.0  # the largest coefficient of a first-order filter
-    mix: float = 0.0  # the chance of a second layer with the same label
-    max_pause: float = 1.5  # seconds between the repeats of a short sound
+    Attributes:
+        speed: The largest change, as a natural logarithm.
+        gain_db: A take's peak is set between full scale and this far below it.
+        tilt: The largest coefficient of a first-order filter.
+        mix: The chance of a second layer with the same label.
+        max_pause: Seconds between the repeats of a short sound.
+    """
+
+    speed: float = 0.0
+    gain_db: float = 15.0
+    tilt: float = 0.0
+    mix: float = 0.0
+    max_pause: float = 1.5
 
     def __post_init__(self) -> None:
         for name, high in {"speed": 1, "gain_db": 80, "tilt": 1, "mix": 1, "max_pause": 60}.items():

@@ -30,14 +30,26 @@ _FITTING_TRIES = 6
 
 @dataclass(frozen=True)
 class EventSettings:
-    """How a recipe draws whole sounds."""
+    """A recipe's `events`: how it draws whole sounds.
 
-    balance: float = 0.55  # a label's share of training grows as its seconds to this power
-    label_weights: dict[str, float] = field(default_factory=dict)  # multiply those shares
-    repeat_share: float = 0.1  # of short sounds, laid out as a series
-    walks: list[str] = field(default_factory=list)  # labels that start so keep a walking pace in a series
-    size_share: float = 0.0  # of sounds, slowed and called heavy, or sped up and called small
-    distance_share: float = 0.0  # of sounds, dulled, reverberated and called distant
+    Each row of a batch is one window, packed with as many as fit, each with its real start and end. Longer
+    sounds are cropped.
+
+    Attributes:
+        balance: A label's share of training grows as its seconds to this power.
+        label_weights: Multiply those shares.
+        repeat_share: Of short sounds, laid out as a series.
+        walks: Labels that start with one of these keep a walking pace in a series.
+        size_share: Of sounds, slowed and called heavy, or sped up and called small.
+        distance_share: Of sounds, dulled, reverberated and called distant.
+    """
+
+    balance: float = 0.55
+    label_weights: dict[str, float] = field(default_factory=dict)
+    repeat_share: float = 0.1
+    walks: list[str] = field(default_factory=list)
+    size_share: float = 0.0
+    distance_share: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("balance", "repeat_share", "size_share", "distance_share"):

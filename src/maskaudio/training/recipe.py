@@ -30,10 +30,30 @@ OPERATIONAL = (
 
 @dataclass(frozen=True)
 class Stage:
+    """An entry of a recipe's `stages`.
+
+    Attributes:
+        objective: What it trains.
+        batch_size: Clips for each process at a time.
+        accumulation: Such batches in a step.
+        frames: Of each clip. The transformer's window if left out.
+        optimizer: "adamw", "radam" or "muon", which runs in float32 on a CPU without bfloat16.
+        schedule: "cosine", "linear", "constant_with_warmup", or "warmup_stable_decay", which falls over the
+            last 40% of the steps.
+        rate_decay: Multiplies the learning rate at every step.
+        options: The objective's own.
+        cached_clips: Encode this many augmented clips once, and train a transformer on their tokens. They are
+            encoded again if the codes, the conditioner or the data change. One shard is in memory at a time.
+        rehearsal_share: Of the clips, drawn by the starting model.
+        pair_share: Of the clips, mixed with one of another label and conditioned on both captions.
+        patience: Stop after this many validations with no new best, and keep the best weights.
+        sample_every: Steps between sample audio.
+    """
+
     objective: str
     steps: int
-    batch_size: int = 16  # for each process
-    frames: int | None = None  # of each clip; the transformer's window if left out
+    batch_size: int = 16
+    frames: int | None = None
     optimizer: str = "adamw"
     learning_rate: float = 1e-3
     schedule: str = "cosine"
@@ -42,16 +62,16 @@ class Stage:
     weight_decay: float = 0.0
     max_grad_norm: float | None = None
     ema_decay: float = 0.0
-    options: dict[str, Any] = field(default_factory=dict)  # the objective's own
-    accumulation: int = 1  # batches of each process in a step
-    rate_decay: float = 1.0  # multiplies the learning rate at every step
-    cached_clips: int = 0  # encode this many clips once, and train on their tokens
-    rehearsal_share: float = 0.0  # of clips, made by the starting model
+    options: dict[str, Any] = field(default_factory=dict)
+    accumulation: int = 1
+    rate_decay: float = 1.0
+    cached_clips: int = 0
+    rehearsal_share: float = 0.0
     validate_every: int = 0
     validation_batches: int = 8
-    patience: int = 0  # stop after this many validations with no new best, and keep the best
+    patience: int = 0
     sample_every: int = 0
-    pair_share: float = 0.0  # of clips, mixed with one of another label
+    pair_share: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("steps", "batch_size", "accumulation", "validation_batches"):
@@ -74,31 +94,60 @@ class Stage:
 
 @dataclass(frozen=True)
 class Recipe:
+    """The keys of a recipe's YAML file.
+
+    `device`, `trackers`, `checkpoint_seconds`, `license` and `credit` may change when a run resumes.
+
+    Attributes:
+        preset: Start from untrained components of this size.
+        model: Or from this checkpoint.
+        system: "specmaskgit", "notes", "gansynth", "dag" or "diffwave".
+        clap: A transformers CLAP checkpoint to use as the conditioner.
+        griffin_lim: Replace the vocoder with Griffin-Lim.
+        vocoder: Replace it with an untrained one: `kind`, "hifigan" or "bigvgan", and any of its config.
+        precision: "bfloat16", "float32", or "auto" for bfloat16 autocast where that is fast. Accelerate's own
+            `mixed_precision` overrides it.
+        captions: More wordings for each label.
+        labels: "given"; "named", to name numbered files after the data's folder; or "none", to condition on
+            audio embeddings alone, as the paper does.
+        balanced: Draw each label equally often, and each of its recordings, however long.
+        validation_share: Of the recordings, to hold out.
+        new_codes: For each row of the tokenizer. The codebook stage then trains only these.
+        rehearsal_clips: How many the starting model draws, for the stages with a `rehearsal_share`.
+        lora_rank: If above 0, train adapters.
+        trackers: Accelerate's names for them. TensorBoard gets the sample audio too.
+        license: For the model card.
+        credit: Likewise: what the data is, and whose.
+        events: Train on whole sounds, in place of clips of one length.
+        text_teacher: The sentence encoder from which an untrained `KindConditioner` gets its words.
+        device: Accelerate's choice, or a name such as "cpu" or "cuda:1".
+    """
+
     stages: list[Stage]
-    preset: str | None = None  # start from untrained components of this size
-    model: str | None = None  # or from this checkpoint
-    clap: str | None = None  # a transformers CLAP checkpoint to use as the conditioner
-    griffin_lim: bool = False  # in place of the vocoder
+    preset: str | None = None
+    model: str | None = None
+    clap: str | None = None
+    griffin_lim: bool = False
     seed: int = 0
     precision: str = "auto"
     augmentation: Augmentation = field(default_factory=Augmentation)
-    captions: dict[str, list[str]] = field(default_factory=dict)  # more wordings for each label
+    captions: dict[str, list[str]] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
     system: str = "specmaskgit"
-    vocoder: dict[str, Any] | None = None  # an untrained one in place of the model's: its `kind` and config
-    labels: str = "given"  # or "named", which names numbered files after the data's folder, or "none"
-    balanced: bool = False  # draw each label equally often, and each of its recordings
-    validation_share: float = 0.0  # of the recordings
-    new_codes: int = 0  # for each row of the tokenizer; the codebook stage then trains only these
+    vocoder: dict[str, Any] | None = None
+    labels: str = "given"
+    balanced: bool = False
+    validation_share: float = 0.0
+    new_codes: int = 0
     rehearsal_clips: int = 120
-    lora_rank: int = 0  # if above 0, train adapters
+    lora_rank: int = 0
     trackers: list[str] = field(default_factory=list)
     checkpoint_seconds: float = 120.0
-    license: str | None = None  # for the model card
-    credit: str | None = None  # likewise: what the data is, and whose
-    events: EventSettings | None = None  # train on whole sounds, packed, in place of clips of one length
-    text_teacher: str | None = None  # a sentence encoder, from which a KindConditioner gets its words
-    device: str = "auto"  # Accelerate's choice, or a name such as "cpu" or "cuda:1"
+    license: str | None = None
+    credit: str | None = None
+    events: EventSettings | None = None
+    text_teacher: str | None = None
+    device: str = "auto"
 
     def __post_init__(self) -> None:
         if (self.preset is None) == (self.model is None):

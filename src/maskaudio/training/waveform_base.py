@@ -19,15 +19,22 @@ from maskaudio.training.task import System
 
 @dataclass(frozen=True)
 class DenoisingOptions:
-    """The options of a denoising stage.
+    """The options of a "ddpm" stage, and most of a "score" stage's.
 
-    Neither weighting moves the squared loss's optimum. They say where a small network must be right.
+    Neither weighting moves the squared loss's optimum. They say where a small network must be right, and at 0
+    the loss is the paper's.
+
+    Attributes:
+        seconds: Of each clip.
+        loss: "l2" or "l1".
+        knee_sigma: A clip with more noise than this counts in proportion to it.
+        knee_hz: A frequency above this counts in inverse proportion to it.
     """
 
-    seconds: float = 2.0  # of each clip
+    seconds: float = 2.0
     loss: str = "l2"
-    knee_sigma: float = 0.0  # if above 0, a clip with more noise than this counts in proportion to it
-    knee_hz: float = 0.0  # if above 0, a frequency above this counts in inverse proportion to it
+    knee_sigma: float = 0.0
+    knee_hz: float = 0.0
 
     def __post_init__(self) -> None:
         check_number("seconds", self.seconds, 0.01, 600)

@@ -55,10 +55,20 @@ def _check_fit(components: Components) -> None:
 class SpecMaskGITBase(StreamingMixin, AudioPipeline):
     """Base class of the SpecMaskGIT pipelines (Comunità et al., 2024). One checkpoint serves all four.
 
-    Every call also takes these, with diffusers' meanings: `prompt_embeds`, `negative_prompt`,
-    `negative_prompt_embeds`, `num_inference_steps`, `guidance_scale`, `num_waveforms_per_prompt`,
-    `generator`, `callback_on_step_end`, `callback_on_step_end_tensor_inputs`, `output_type` and
-    `return_dict`. `fast=True` trades a little quality for speed.
+    Every call also takes these keywords.
+
+    - `negative_prompt`: What to steer away from.
+    - `prompt_embeds`, `negative_prompt_embeds`: [batch, condition_dim], in place of the texts.
+    - `num_inference_steps`, `guidance_scale`: The checkpoint's if left out. A scale of 1 or less is none.
+    - `fast`: Fewer passes, for a little quality.
+    - `num_waveforms_per_prompt`: Takes of each item, which come next to each other in the batch.
+    - `generator`: One `torch.Generator`, or one for each sound.
+    - `callback_on_step_end`: Called as `(pipe, step, steps_left, tensors)` in every window, with each sound
+      of a mixed prompt as an item of the batch. It may return new tensors, or set `pipe._interrupt = True`
+      to finish early.
+    - `callback_on_step_end_tensor_inputs`: "latents", the codes, and "mask", both [batch, rows, columns].
+    - `output_type`: "np", "pt", or "stream" for a list of streams.
+    - `return_dict`: False returns `(audios, sampling_rate)`.
     """
 
     starter = first_starter.DEFAULT

@@ -68,9 +68,11 @@ class SpecMaskGITPipeline(SpecMaskGITBase):
                 With "auto", a one-shot is only as long as such sounds are.
             loop: Make the clip's end run into its start.
             channels: 1, or 2 for stereo that survives a mono fold-down.
-            audio_prompt: Audio to imitate. With a prompt as well, the two embeddings are averaged.
+            audio_prompt: Audio to imitate, of which the first ten seconds of sound count. With a prompt as
+                well, the two embeddings are averaged.
             sampling_rate: The rate of `audio_prompt`, if that is an array.
-            output_type: As in the other pipelines, or "latent" for one window's codes.
+            output_type: As in the other pipelines, or "latent" for one window's codes, which reads a
+                prompt of several sounds whole.
 
         `SpecMaskGITBase` describes the other arguments.
         """

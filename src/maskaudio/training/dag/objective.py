@@ -12,7 +12,11 @@ from maskaudio.training.waveform_base import Batch, DenoisingObjective, Denoisin
 
 @dataclass(frozen=True)
 class ScoreOptions(DenoisingOptions):
-    """The options of a "score" stage."""
+    """The further option of a "score" stage.
+
+    Attributes:
+        label_dropout: The share of clips with no label.
+    """
 
     label_dropout: float = 0.1
 

@@ -24,18 +24,29 @@ _LOUDNESS_WEIGHT = 8.0
 
 @dataclass(frozen=True)
 class GANSynthOptions:
-    """The options of a "gan" stage. The defaults are Magenta's WGAN-GP."""
+    """The options of a "gan" stage. The defaults are Magenta's WGAN-GP.
 
-    loss: str = "wasserstein"  # or "softplus", the thesis's, whose penalty pulls the gradient to 0, not 1
-    phase_steps: int = 100_000  # of each stage's fade-in, and of the steady phase before it
+    Attributes:
+        loss: "wasserstein", or "softplus", the thesis's, whose penalty pulls the gradient to 0, not 1.
+        phase_steps: Of each stage's fade-in, and of the steady phase before it.
+        penalty_every: In steps. The penalty is then that many times as heavy.
+        label_weights: Of the auxiliary losses: pitch, instrument, source and velocity.
+        likeness_weight: Of the squared error to the real note with the same labels. It removes noise that a
+            narrow discriminator cannot see, but would pull every timbre to its family's mean.
+        timbre_share: Of a latent's variance that is fixed for each particular instrument. That resists the
+            pull, and holds a timbre across pitches.
+        discriminator_channels: The generator's if left out.
+    """
+
+    loss: str = "wasserstein"
+    phase_steps: int = 100_000
     penalty_weight: float = 10.0
-    penalty_every: int = 1  # steps; the penalty is then that many times as heavy
+    penalty_every: int = 1
     drift_weight: float = 0.001
-    # Of the auxiliary losses: pitch, instrument, source and velocity.
     label_weights: list[float] = field(default_factory=lambda: [10, 1, 1, 1])
-    likeness_weight: float = 0.0  # of the squared error to the real note with the same labels
-    timbre_share: float = 0.0  # of a latent's variance that is fixed for each particular instrument
-    discriminator_channels: list[int] | None = None  # the generator's if left out
+    likeness_weight: float = 0.0
+    timbre_share: float = 0.0
+    discriminator_channels: list[int] | None = None
 
     def __post_init__(self) -> None:
         check_choice("loss", self.loss, ("wasserstein", "softplus"))

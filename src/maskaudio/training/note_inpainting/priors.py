@@ -22,13 +22,20 @@ from maskaudio.training.specmaskgit.masking import random_region
 
 @dataclass(frozen=True)
 class PriorOptions:
-    """The options of a "top" or "bottom" stage."""
+    """The options of a "top" or "bottom" stage.
+
+    Attributes:
+        min_hidden: The chance of hiding each top code from the encoder is from this to 1.
+        region_share: Of notes, with a region hidden instead, as an edit has.
+        splice_share: Of notes, with a region from another note, as a redraw with new labels makes.
+        label_dropout: The share with no labels, as an imported sound has.
+    """
 
     label_smoothing: float = 0.05
-    min_hidden: float = 0.8  # the chance of hiding each top code from the encoder is from this to 1
-    region_share: float = 0.0  # of notes, with a region hidden instead, as an edit has
-    splice_share: float = 0.0  # of notes, with a region from another note, as a redraw with new labels makes
-    label_dropout: float = 0.1  # an imported sound has no labels
+    min_hidden: float = 0.8
+    region_share: float = 0.0
+    splice_share: float = 0.0
+    label_dropout: float = 0.1
 
     def __post_init__(self) -> None:
         for name in self.__dataclass_fields__:

@@ -16,8 +16,14 @@ from maskaudio.training.recipe import Stage
 
 @dataclass(frozen=True)
 class VQVAEOptions:
+    """The options of a "vqvae" stage.
+
+    Attributes:
+        loudness_weight: How much more the loudest cells count, since partials carry the pitch.
+    """
+
     commitment_weight: float = 0.25
-    loudness_weight: float = 0.0  # how much more the loudest cells count; partials carry the pitch
+    loudness_weight: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("commitment_weight", "loudness_weight"):

@@ -30,12 +30,21 @@ NEW_DROPOUT = 0.25
 
 @dataclass(frozen=True)
 class MaskedOptions:
+    """The options of a "transformer" stage. The defaults are the paper's.
+
+    Attributes:
+        mask_distribution: "truncated_gaussian" or "cosine".
+        text_share: Of clips, conditioned on their caption rather than on their audio.
+        region_share: Of clips, masked only within a region such as an edit has.
+        condition_noise: The length of the noise that is added to each unit embedding.
+    """
+
     mask_distribution: str = "truncated_gaussian"
     label_smoothing: float = 0.1
     condition_dropout: float = 0.1
-    text_share: float = 0.0  # of clips, conditioned on their caption rather than on their audio
-    region_share: float = 0.0  # of clips, masked only within a region such as an edit has
-    condition_noise: float = 0.0  # the length of the noise that is added to each unit embedding
+    text_share: float = 0.0
+    region_share: float = 0.0
+    condition_noise: float = 0.0
 
     def __post_init__(self) -> None:
         check_choice("mask_distribution", self.mask_distribution, masking.DISTRIBUTIONS)

@@ -22,11 +22,16 @@ from maskaudio.training.specmaskgit.base import Batch, MelObjective
 
 @dataclass(frozen=True)
 class VocoderOptions:
-    """The defaults are HiFi-GAN's. BigVGAN has `resolutions` in place of `scales`."""
+    """The options of a "vocoder" stage. The defaults are HiFi-GAN's.
+
+    Attributes:
+        resolutions: BigVGAN's, in place of `scales`. Each is an FFT size, a hop and a window.
+        slicing: BigVSAN's loss.
+    """
 
     periods: list[int] = field(default_factory=lambda: [2, 3, 5, 7, 11])
     scales: int = 3
-    resolutions: list[list[int]] = field(default_factory=list)  # each an FFT size, a hop and a window
+    resolutions: list[list[int]] = field(default_factory=list)
     slicing: bool = False
     discriminator_channels: int = 32
     adversarial_start: int = 0

@@ -15,10 +15,17 @@ from maskaudio.training.specmaskgit.base import Batch, MelObjective
 
 @dataclass(frozen=True)
 class VQGANOptions:
-    adversarial_start: int = 30_000  # steps of plain reconstruction first
+    """The options of a "vqgan" stage.
+
+    Attributes:
+        adversarial_start: Steps of plain reconstruction first.
+        decoder_only: Codes then keep their meaning, so a trained transformer still fits.
+    """
+
+    adversarial_start: int = 30_000
     adversarial_weight: float = 0.8
     discriminator_channels: int = 64
-    decoder_only: bool = False  # codes then keep their meaning, so a trained transformer still fits
+    decoder_only: bool = False
 
 
 class VQGANObjective(MelObjective):

@@ -1,6 +1,15 @@
 """Level matching: the one stage that corrects the gain of what the model drew.
 
-Mels here are magnitudes [mels, frames]. `benchmarks/repair.py ablation` measures each correction.
+Mels here are magnitudes [mels, frames]. `benchmarks/repair.py ablation` gives the rise in band-level error
+without each correction, in dB. On 4 validation clips, with a partly trained default starter:
+
+    Without                  Gap   Prompted gap   Long span   Bass   Treble
+    any of them              1.3   0.2            2.4         4.1    0.1
+    match_bands              0.8                  0.5
+    match_loudness           0.1   0.2            0.1
+    pull_to_mean                                  0.5
+    lift_notches                                              3.0
+    smooth_generated_bands                                    0.4    0.1
 """
 
 import numpy as np
