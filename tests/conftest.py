@@ -4,12 +4,9 @@ from pathlib import Path
 
 os.environ["HF_HUB_OFFLINE"] = "1"
 os.environ["MASKAUDIO_CACHE"] = str(Path(__file__).parents[1] / ".pytest_cache" / "maskaudio")
+os.environ["NUMBA_DISABLE_JIT"] = "1"  # compiling librosa's functions takes far longer than running them
 if "PYTEST_XDIST_WORKER" in os.environ:  # each worker has one core
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # Two processes that compile librosa's functions at once corrupt their shared cache, and crash.
-    os.environ["NUMBA_CACHE_DIR"] = str(
-        Path(__file__).parents[1] / ".pytest_cache" / f"numba-{os.environ['PYTEST_XDIST_WORKER']}"
-    )
 
 import huggingface_hub
 import pytest

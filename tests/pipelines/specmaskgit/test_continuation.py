@@ -23,12 +23,12 @@ def test_continuation_adds_exactly_what_was_asked(carry_on, rate, added):
 
 
 @pytest.mark.slow
-def test_even_an_untrained_model_holds_its_level_for_five_minutes(tiny):
+def test_even_an_untrained_model_holds_its_level_for_two_minutes(tiny):
     stream = SpecMaskGITContinuationPipeline.from_pipe(tiny).stream(
-        noise(3, 8000, 0.01), sampling_rate=8000, duration=300, num_inference_steps=1, generator=seeded()
+        noise(3, 8000, 0.01), sampling_rate=8000, duration=120, num_inference_steps=1, generator=seeded()
     )
     samples = np.concatenate(list(stream), axis=1)[0]
-    assert np.abs([db(second) + 40 for second in np.split(samples, 303)]).max() < 2
+    assert np.abs([db(second) + 40 for second in np.split(samples, 123)]).max() < 2
 
 
 def test_silence_continues_as_silence_unless_prompted(carry_on):

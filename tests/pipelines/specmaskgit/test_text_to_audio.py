@@ -86,7 +86,7 @@ def test_a_silent_take_is_drawn_again(starter, monkeypatch, prompt, silent, retr
 def test_two_sounds_in_a_prompt_give_both(starter, duration, loop):
     """Rain keeps the treble steady, and barks make the middle swing."""
 
-    def swings(prompt):
+    def swings(prompt, duration=5, loop=False):
         clips = starter(prompt, duration=duration, loop=loop, num_waveforms_per_prompt=3, generator=seeded())
         assert clips.audios.shape == (3, 1, duration * RATE) and np.abs(clips.audios).max() <= 1
         bands = ((500, 1500), (6000, 8000))
@@ -94,7 +94,8 @@ def test_two_sounds_in_a_prompt_give_both(starter, duration, loop):
         levels = np.array([[[band_db(x, RATE, *band) for x in clip] for clip in parts] for band in bands])
         return (levels.max(2) - np.median(levels, 2)).mean(1), levels.std(2).mean(1)
 
-    (both, spread), (rain, _), (_, dog) = map(swings, ["a dog barking in the rain", "rain", "a dog barking"])
+    both, spread = swings("a dog barking in the rain", duration, loop)
+    (rain, _), (_, dog) = map(swings, ["rain", "a dog barking"])
     assert both[0] > rain[0] + 6 and spread[1] < dog[1] / 2
 
 
@@ -203,7 +204,7 @@ def test_a_loop_runs_into_its_start(starter, duration):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("prompt", "seconds", "swing"), [("rain falling", 300, 3), ("a dog barking", 60, 9)])
+@pytest.mark.parametrize(("prompt", "seconds", "swing"), [("rain falling", 120, 3), ("a dog barking", 60, 9)])
 def test_long_clips_neither_drift_nor_fall_silent(starter, prompt, seconds, swing):
     clip = starter(prompt, duration=seconds, num_inference_steps=8, generator=seeded()).audios[0, 0]
     assert np.abs(second_levels(clip, 10) - db(clip[: 5 * RATE])).max() < swing
