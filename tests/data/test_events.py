@@ -67,3 +67,12 @@ def test_a_caption_says_what_was_done_to_the_sound(folder):
     for event in events(source(folder, distance_share=0.5), "hiss", 30):
         tilt = band_db(event.samples, RATE, 6000, 7000) - band_db(event.samples, RATE, 100, 1100)
         assert (tilt < -8) == (event.caption == "distant hiss")
+
+
+@pytest.mark.parametrize(("seconds", "share"), [(2.5, 1), (8, 0)])
+def test_a_held_call_is_a_one_shot_and_a_faded_ambience_is_not(tmp_path, seconds, share):
+    (folder := tmp_path / "sounds").mkdir()
+    samples = tone(seconds, RATE, 700)
+    samples[-RATE // 2 :] *= np.geomspace(1, 0.002, RATE // 2)
+    soundfile.write(folder / "held.wav", samples, RATE)
+    assert source(folder).profiles()["held"][2] == share

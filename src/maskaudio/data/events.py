@@ -22,6 +22,7 @@ _ONSET = 0.03  # of the peak
 _ONSET_MARGIN_SECONDS = 0.004
 _MOMENT_SECONDS = 0.02
 _BRIEF_SECONDS = 1.5
+_HELD_SECONDS = 3.5  # kinds that are usually shorter, such as a cock's crow, may hold a level and still end
 _STEADY_DB = 12.0  # a steady sound spends half its time within this of its loudest moment
 _LONGEST_REPEATED = 2.0  # seconds
 _HEAVY_SPEEDS, _LIGHT_SPEEDS = (0.62, 0.8), (1.25, 1.6)
@@ -80,13 +81,13 @@ def dies_away(samples: np.ndarray, rate: int) -> bool:
     return len(energies) < 2 or bool(energies[-1] < 10 ** (-DECAY_DB / 10) * energies.max())
 
 
-def is_one_shot(samples: np.ndarray, rate: int) -> bool:
+def is_one_shot(samples: np.ndarray, rate: int, may_hold: bool) -> bool:
     """It is brief, or it dies away and is not just a steady sound that was faded out."""
     if len(samples) < _BRIEF_SECONDS * rate:
         return True
     energies = _moment_energies(samples, rate)
     is_steady = np.median(energies) > 10 ** (-_STEADY_DB / 10) * energies.max()
-    return dies_away(samples, rate) and not is_steady
+    return dies_away(samples, rate) and (may_hold or not is_steady)
 
 
 def from_afar(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
@@ -158,7 +159,8 @@ class EventSource(ClipSource):
         for label, segments in self._by_label.items():
             sounds = [self._from_onset(segment) for segment in segments]
             seconds = LEAD_SECONDS + np.array([len(sound) for sound in sounds]) / self.rate
-            one_shots = [is_one_shot(sound.astype(np.float32), self.rate) for sound in sounds]
+            may_hold = bool(np.median(seconds) < _HELD_SECONDS)
+            one_shots = [is_one_shot(sound.astype(np.float32), self.rate, may_hold) for sound in sounds]
             values = [*np.quantile(seconds, [0.5, 0.95]), np.mean(one_shots), self._is_walk(label)]
             profiles[label] = [round(float(value), 3) for value in values]
         return profiles
