@@ -1,3 +1,5 @@
+import math
+
 import pytest
 import torch
 from hypothesis import given
@@ -88,3 +90,12 @@ def test_guidance_schedules():
 def test_a_misspelt_nested_setting_is_refused(task):
     with pytest.raises(InputError, match="temprature"):
         MaskGITScheduler(**{task: {"temprature": 0.5}})
+
+
+@pytest.mark.parametrize(("step", "temperature"), [(0, 2.0), (1, 1.25), (2, 0.5)])
+def test_the_temperature_moves_to_its_final_value(step, temperature):
+    scheduler = MaskGITScheduler(temperature=2.0, final_temperature=0.5)
+    logits = torch.tensor([0.0, 1.0]).expand(1, 1, 20_000, 2)
+    masked = torch.ones(1, 1, 20_000, dtype=torch.bool)
+    codes, _ = scheduler.step(logits, masked.long(), masked, [20_000], step, 3, [seeded()])
+    assert codes.float().mean().item() == pytest.approx(1 / (1 + math.exp(-1 / temperature)), abs=0.01)

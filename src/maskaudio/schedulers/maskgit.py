@@ -21,6 +21,7 @@ _NESTED_SETTINGS = (
     "guidance_schedule",
     "gumbel_temperature",
     "temperature",
+    "final_temperature",
     "guidance_interval",
     "silence_retries",
     "fast",
@@ -63,6 +64,8 @@ def gumbel(uniform: Tensor) -> Tensor:
 class MaskGITScheduler(SchedulerMixin, ConfigMixin):
     """Holds a checkpoint's sampling defaults, and no state. These defaults are the paper's.
 
+    >>> pipe.scheduler = MaskGITScheduler.from_config(pipe.scheduler.config, gumbel_temperature=3.0)
+
     Args:
         num_inference_steps: Passes of the transformer.
         guidance_scale: Classifier-free guidance. 1 or less turns it off.
@@ -72,7 +75,9 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         bandwidth_extension: Other values of these for that task, where the kept band leaves less to choose.
         guidance_interval: Above 1, steps between guided ones reuse the last difference of the two branches.
         fast: Other values of these for `fast=True`, in place of 8 steps with an interval of 4.
-        silence_retries: How often a new sound with a prompt is drawn again if it comes out all but silent.
+        silence_retries: How often a new sound with a prompt is drawn again if its mel stays under -25 dB.
+        final_temperature: If given, `temperature` moves to this by the last step. The first codes choose
+            what happens, and want variety, while the last ones only fill it in.
     """
 
     @register_to_config
@@ -87,6 +92,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         guidance_interval: int = 1,
         fast: dict[str, Any] | None = None,
         silence_retries: int = 0,
+        final_temperature: float | None = None,
     ) -> None:
         check_count("silence_retries", silence_retries, low=0)
         check_count("guidance_interval", guidance_interval)
@@ -95,6 +101,8 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         check_choice("guidance_schedule", guidance_schedule, ("linear", "constant"))
         check_number("gumbel_temperature", gumbel_temperature)
         check_number("temperature", temperature, low=1e-3)
+        if final_temperature is not None:
+            check_number("final_temperature", final_temperature, low=1e-3)
         for task, settings in {"bandwidth_extension": bandwidth_extension, "fast": fast}.items():
             for name in settings or {}:  # `from_config` would pass over a misspelt one
                 check_choice(f"a setting under {task}", name, _NESTED_SETTINGS)
@@ -112,6 +120,12 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         if self.config.guidance_schedule == "constant" or steps == 1:
             return scale
         return scale * step / (steps - 1)
+
+    def temperature_at(self, step: int, steps: int) -> float:
+        first, last = self.config.temperature, self.config.final_temperature
+        if last is None or steps == 1:
+            return first
+        return first + (last - first) * step / (steps - 1)
 
     def step(
         self,
@@ -132,6 +146,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         codes = codes.clone()
         still_masked = torch.zeros_like(masked)
         noise_level = self.config.gumbel_temperature * (1 - (step + 1) / steps)
+        temperature = self.temperature_at(step, steps)
         if logits.ndim != 2:
             logits = logits[masked]
         parts = logits.split(masked.flatten(1).sum(1).tolist())
@@ -139,7 +154,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
             where = masked[item]
             count = len(part)
             uniform = torch.rand(2, count, generator=generator).to(logits.device)
-            drawn, log_p = sample_categorical(part.float() / self.config.temperature, uniform[0])
+            drawn, log_p = sample_categorical(part.float() / temperature, uniform[0])
             confidence = log_p + noise_level * gumbel(uniform[1])
             ranks = confidence.argsort(stable=True).argsort()
             codes[item][where] = drawn
