@@ -82,3 +82,22 @@ def test_an_inflection_leads_to_its_stem(word, stem):
 @given(text=st.text(max_size=30))
 def test_any_text_has_a_unit_embedding(default, text):
     assert default.conditioner.embed_text([text]).norm() == pytest.approx(1, abs=1e-4)
+
+
+@torch.no_grad()
+def test_decoder_guidance_extrapolates_from_no_prompt_through_the_prompt(tiny_events):
+    """In one step of the flow, the mel is linear in the velocity."""
+    tokenizer = tiny_events.tokenizer
+    tokenizer.config.update({"num_flow_steps": 1, "detail_scale": 0.01})
+    tokenizer.codebook.mul_(0.1)  # so that no cell is clipped
+    codes = torch.randint(32, (1, 4, 6))
+    embeds = torch.randn(1, 16)
+
+    def decoded(embeds, scale):
+        tokenizer.config.guidance_scale = scale
+        return tokenizer.decode(codes, [torch.Generator().manual_seed(0)], embeds=embeds)
+
+    plain, prompted = decoded(None, 1.0), decoded(embeds, 1.0)
+    assert (prompted - plain).abs().max() > 1e-4
+    torch.testing.assert_close(decoded(embeds, 3.0), plain + 3 * (prompted - plain), rtol=0, atol=1e-5)
+    assert torch.equal(decoded(None, 3.0), plain)

@@ -52,6 +52,8 @@ class FlowPatchTokenizerConfig(MelConfig):
     num_flow_steps: int = 8
     noise_scale: float = 1.0  # of the flow's starting noise
     code_noise: float = 0.7  # how far decoding distrusts the codes, from 0 to 1
+    guidance_scale: float = 1.0  # classifier-free, towards the prompt's kind of texture
+    guided_share: float = 0.5  # of the flow's steps, from the first: the later ones only add grain
 
 
 def correlated_noise(shape: Sequence[int], generator: torch.Generator | None = None) -> Tensor:
@@ -237,10 +239,16 @@ class FlowPatchTokenizer(PatchCodebook):
 
         # The two-step Adams-Bashforth rule: Euler's steps dull the texture, and cost as much.
         times = torch.linspace(0, 1, config.num_flow_steps + 1).tolist()
+        is_guided = config.guidance_scale != 1 and bool(embeds.any())
         previous = None
         for start, end in pairwise(times):
             time = torch.full_like(code_noise, start)
-            velocity = self(detail, outline, known, time, code_noise, embeds, timing)
+            inputs = detail, outline, known, time, code_noise
+            velocity = self(*inputs, embeds, timing)
+            if is_guided and start < config.guided_share:
+                velocity = self(*inputs, torch.zeros_like(embeds), timing).lerp(
+                    velocity, config.guidance_scale
+                )
             slope = velocity if previous is None else 1.5 * velocity - 0.5 * previous
             detail = detail + (end - start) * slope * ~known
             previous = velocity

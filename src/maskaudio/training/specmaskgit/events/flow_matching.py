@@ -2,6 +2,7 @@
 
 import torch
 from torch import Tensor
+from torch.nn import functional as F
 
 from maskaudio.models import FlowPatchTokenizer
 from maskaudio.models.specmaskgit.tokenizers.flow_patch import correlated_noise
@@ -13,6 +14,24 @@ _WITH_CONTEXT = 0.25  # of events, that show the decoder part of the true mel, a
 _SHORTEST_WITH_CONTEXT = 4  # columns
 _CELL_NOISE, _PATCH_NOISE = 0.2, 0.06  # of the normalised mel, at a `code_noise` of 1
 _LATEST_TIME = 0.95  # decoding takes no step that begins later
+_TIME_POWER = 1.4  # favours early times, when partials and attacks are decided
+_PARTIAL_FRAMES, _CLICK_BANDS = 5, 7
+_STRUCTURE_WEIGHT = 2.0
+_FLOOR_WEIGHT = 0.3  # of a cell at the mel's floor, against 1 for a cell at its centre
+
+
+def perceptual_loss(error: Tensor, outline: Tensor, scored: Tensor) -> Tensor:
+    """The squared error [batch, mels, frames], with more weight on loud cells, partials and clicks.
+
+    Most of a plain squared error is the grain of noise, which nobody hears. The weights depend only on the
+    decoder's inputs, so they do not move the optimum.
+    """
+    weights = scored * (1 + (1 - _FLOOR_WEIGHT) * outline)
+    error = error * weights.sqrt()
+    lasting = F.avg_pool1d(error, _PARTIAL_FRAMES, stride=1)
+    broadband = F.avg_pool1d(error.mT, _CLICK_BANDS, stride=1)
+    structure = lasting.square().sum() + broadband.square().sum()
+    return (error.square().sum() + _STRUCTURE_WEIGHT * structure) / weights.sum()
 
 
 class EventFlowObjective(EventObjective):
@@ -53,7 +72,8 @@ class EventFlowObjective(EventObjective):
         detail = (batch.mel - outline) / self.pipeline.tokenizer.config.detail_scale
         known = self._known(batch)
 
-        time = batch.per_column(_LATEST_TIME * (torch.randperm(count) + torch.rand(count)) / count)
+        quantiles = (torch.randperm(count) + torch.rand(count)) / count
+        time = batch.per_column(_LATEST_TIME * quantiles**_TIME_POWER)
         noise = correlated_noise(detail.shape).to(detail.device)
         noisy = torch.where(known, detail, noise.lerp(detail, self._per_frame(time)))
         embeds = self.event_embeddings(batch.events)
@@ -66,4 +86,4 @@ class EventFlowObjective(EventObjective):
             with torch.no_grad():
                 target[batch.old] = self.teacher.tokenizer(*(values[batch.old] for values in inputs))
         scored = ~known & self._per_frame(batch.segments >= 0)
-        yield "tokenizer", ((velocity - target).square() * scored).sum() / scored.sum()
+        yield "tokenizer", perceptual_loss(velocity - target, outline, scored)
