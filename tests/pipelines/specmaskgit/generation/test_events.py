@@ -26,6 +26,8 @@ RAIN = SoundProfile(15.0, 20.0, 0.1, 0.0)
         (SLAM, "door slam", 5, EventPlan(800, is_whole=True)),
         (SLAM, "doors slamming", 4.2, EventPlan(4200, is_whole=True, count=4)),
         (RAIN, "a rain shower", 30, EventPlan(30_000)),
+        (RAIN, "a rain shower", 0.5, EventPlan(500)),
+        (SoundProfile(5.0, 15.0, 0.3, 0.0), "an engine", 0.5, EventPlan(500, is_whole=True)),
         (None, "", 3, EventPlan(3000)),
     ],
 )

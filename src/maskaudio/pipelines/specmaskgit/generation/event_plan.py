@@ -11,6 +11,9 @@ from maskaudio.models.specmaskgit.conditioners.prompt_words import number
 from maskaudio.models.specmaskgit.timing import event_timing
 
 _ONE_SHOT_SHARE = 0.4  # of a kind's recordings die away, or else it is a sound that goes on
+_HIT_SECONDS = 1.2  # a shorter request is for one whole event, if the kind has any
+_ANY_ONE_SHOTS = 0.15
+_TAIL_COLUMNS = 1.0  # a sound is told to die away this early, since the vocoder's window smears it by as much
 _STRETCH = 1.3  # times a kind's own lengths, which the model can still fill
 _LONGEST_IN_A_SERIES = 2.0  # seconds
 _WALKING_PACE = 0.55  # seconds from one step to the next
@@ -33,7 +36,8 @@ class EventPlan:
         end = self.length / column - first
         starts = self.is_whole and first == 0
         ends = self.is_whole and math.ceil(end) <= columns
-        return event_timing(columns, starts, end if ends else None, self.repeats)
+        quiet_from = end - min(_TAIL_COLUMNS, end / 4)
+        return event_timing(columns, starts, quiet_from if ends else None, self.repeats)
 
     def _series_timing(self, first: int, columns: int, column: int) -> Tensor:
         """Each event is told its own start and end, and all are drawn together, so that they sound alike.
@@ -65,9 +69,12 @@ def _is_series(profile: SoundProfile, text: str) -> bool:
 
 def plan_event(profile: SoundProfile | None, text: str, length: int, rate: int, fills: bool) -> EventPlan:
     """Decide how `length` samples of a kind are drawn. With `fills`, as in a loop, no silence may follow."""
-    if profile is None or profile.one_shot_share < _ONE_SHOT_SHARE:
+    if profile is None:
         return EventPlan(length)
     seconds = length / rate
+    if profile.one_shot_share < _ONE_SHOT_SHARE:
+        is_hit = seconds < _HIT_SECONDS and profile.one_shot_share >= _ANY_ONE_SHOTS and not fills
+        return EventPlan(length, is_whole=is_hit)
     if _is_series(profile, text):
         period = _WALKING_PACE if profile.series_share >= 0.5 else profile.typical_seconds + _PAUSE
         return EventPlan(length, is_whole=True, count=max(1, round(seconds / period)))
