@@ -19,7 +19,6 @@ import yaml
 from listener import Listener
 
 from maskaudio import MaskAudioWarning, SpecMaskGITPipeline
-from maskaudio.pipelines.specmaskgit.generation.event_plan import natural_seconds
 
 LONGEST_SECONDS = 2.0
 REQUESTS = yaml.safe_load(Path(__file__).with_name("requests.yaml").read_text())
@@ -29,7 +28,8 @@ def take_features(
     pipe: SpecMaskGITPipeline, listener: Listener, request: str, takes: int
 ) -> list[np.ndarray]:
     profile = pipe.conditioner.profile(pipe.conditioner.embed_text([request])[0])
-    duration = min(natural_seconds(profile, request), LONGEST_SECONDS)
+    # The listener has heard single steps and shots, so it is given those, and no series.
+    duration = min(profile.typical_seconds, LONGEST_SECONDS)
     generator = torch.Generator().manual_seed(zlib.crc32(request.encode()))
     with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
         out = pipe(request, duration=duration, num_waveforms_per_prompt=takes, generator=generator)

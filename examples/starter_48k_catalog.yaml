@@ -1,5 +1,5 @@
 # For bundle_starter.py. `weak_sounds` are the kinds that fail benchmarks/kinds.py, "other", which is no kind,
-# and speech and music, which pass it with neither words nor melody.
+# and speech, voice lines and music, which pass it with neither words nor melody.
 categories:
   Ambience: [ambience city, ambience eerie, ambience interior, ambience nature, crowd, rumble]
   Weather and fire: [electricity, fire, flame burst, foliage rustle, fuse and sparks, rain, thunder, wind]
@@ -34,17 +34,13 @@ categories:
       hat, kick drum, marimba, shaker and small percussion, snare drum, tuned percussion]
   Instruments: [acoustic guitar, bowed string, choir, flute, guitar and plucked string, music, organ, piano, synth,
     trumpet, violin, wind instrument]
-weak_sounds: [acoustic guitar, alarm, ambience interior, ambience nature, animal imitation, appliance, baby cry,
-  balloon, bell, bird, boing and twang, book, bowed string, breathing, camera, car passing, cat, cattle, chest
-    and box, chimes, church bell, clap, cloth, coins, creak, crow, crowd, crowd cheering, cymbal, dice and chips,
-  door creak, door sci-fi, doorbell, duck and goose, eating, egg crack, engine, fire, fireworks, flute, footsteps,
-  footsteps carpet, footsteps creature, footsteps dirt, footsteps grass, footsteps gravel, footsteps hard floor,
-  footsteps metal, footsteps sand, footsteps snow and ice, footsteps water and mud, footsteps wood, geyser and
-    hot spring, glockenspiel, gong, hand drum, heartbeat, helicopter, hi hat, hiss and spray, horn, horse, horse
-    gallop, jingle, kick drum, laughter, machine gun, marimba, metal impact, monster roar, mouth sounds, music,
-  organ, other, owl, paper and crinkle, piano, pickup, plastic impact, pouring water, rain, robot, rooster, rubble
-    and debris, saw, sci-fi effect, scrape and drag, scream, sea mammal, shaker and small percussion, sheep and
-    goat, shout, snake, snare drum, speech, spin and roll, squeak, static and glitch, stone impact, stream, switch
-    and click, telephone, thunder, toilet, toy, trumpet, tuned percussion, typing, vehicle skid and crash, vocal
-    reaction, voice line, water, water drip, wheels and carts, whistle, wind instrument, wolf and coyote, wood
-    breaking]
+weak_sounds: [alarm, ambience city, ambience eerie, ambience interior, ambience nature, animal imitation,
+  appliance, baby cry, balloon, bell, boing and twang, bowed string, car passing, cat,
+  chest and box, church bell, coins, creak, crowd, crowd cheering, cymbal, dice and chips, engine,
+  footsteps, geyser and hot spring, gong, helicopter, hi hat, horn, horse, horse gallop,
+  insect buzz, kick drum, knife, laser shot, machine, metal impact, music, other,
+  paper and crinkle, piano, plastic impact, pouring water, robot, rocket launch, rooster, saw,
+  sci-fi effect, scrape and drag, slime, snare drum, speech, spin and roll, squeak,
+  static and glitch, stream, switch and click, telephone, toilet, toy, train, trumpet,
+  tuned percussion, underwater, violin, voice line, water, water drip, wheels and carts,
+  wind instrument, wood breaking]

@@ -65,15 +65,22 @@ def starter_48k() -> dict[str, Any]:
         "num_mels": 128,
         "fmax": 20_000.0,
     }
+    decoding: dict[str, Any] = {
+        "num_flow_steps": 6,
+        "noise_scale": 0.9,
+        "code_noise": 0.9,
+        "guidance_scale": 4.0,
+    }
     return {
-        "tokenizer": models.FlowPatchTokenizer(models.FlowPatchTokenizerConfig(**mel)),
+        "tokenizer": models.FlowPatchTokenizer(models.FlowPatchTokenizerConfig(**mel, **decoding)),
         "transformer": models.EventTransformer(models.EventTransformerConfig(copy_key_size=32)),
         "scheduler": MaskGITScheduler(
-            guidance_scale=3.5,
+            guidance_scale=3.2,
             guidance_schedule="constant",
             gumbel_temperature=8.0,
-            temperature=0.9,
-            bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6},
+            temperature=1.1,
+            final_temperature=0.4,
+            bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6, "final_temperature": 0.6},
             fast={"num_inference_steps": 10, "guidance_interval": 4},
             silence_retries=2,
         ),

@@ -9,8 +9,8 @@ events:
   walks: [footsteps]
   size_share: 0.12
   distance_share: 0.05
-  label_weights: {baby cry: 2, chainsaw: 1.5, clock: 1.5, dog: 2, fire: 1.2, helicopter: 1.5, sneeze: 2, rooster: 2,
-    waves: 1.2, speech: 0.7, music: 0.6, other: 0.2, voice line: 0.5,
+  label_weights: {baby cry: 3.5, chainsaw: 3, clock: 2.5, dog: 3, fire: 1.8, helicopter: 3, rain: 1.6, sneeze: 3.5,
+    rooster: 4, waves: 1.8, speech: 0.5, music: 0.4, other: 0.2, voice line: 0.5,
     footsteps carpet: 2, footsteps dirt: 2, footsteps grass: 2, footsteps gravel: 3, footsteps hard floor: 2,
     footsteps metal: 2, footsteps sand: 2, footsteps snow and ice: 2, footsteps water and mud: 2, footsteps wood: 2}
 
@@ -30,7 +30,7 @@ stages:
     weight_decay: 0.05
 
   - objective: event_decoder
-    steps: 1700
+    steps: 5300
     batch_size: 10
     validate_every: 500
     optimizer: muon
@@ -42,8 +42,9 @@ stages:
     ema_decay: 0.99
 
   - objective: event_transformer
-    steps: 2300
+    steps: 4000
     batch_size: 12
+    accumulation: 2
     validate_every: 500
     optimizer: muon
     learning_rate: 0.003
