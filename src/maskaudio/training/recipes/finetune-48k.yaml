@@ -20,7 +20,7 @@ stages:
     warmup_steps: 5
 
   - objective: event_decoder
-    steps: 150
+    steps: 100
     batch_size: 6
     rehearsal_share: 0.34
     optimizer: muon
@@ -30,10 +30,10 @@ stages:
     max_grad_norm: 1.0
 
   - objective: event_transformer
-    steps: 300
+    steps: 200
     batch_size: 8
     rehearsal_share: 0.5
-    sample_every: 150
+    sample_every: 200
     optimizer: muon
     learning_rate: 0.0015
     schedule: linear
