@@ -50,7 +50,8 @@ def test_a_hit_is_whole_and_a_long_sound_never_claims_an_end(folder):
     hisses = events(clips, "hiss")
     assert not any(event.end for event in hisses) and {event.starts for event in hisses} == {True, False}
     profiles = clips.profiles()
-    assert profiles["ping"] == pytest.approx([0.26, 0.26, 1, 0], abs=0.01) and profiles["hiss"][2] == 0
+    assert profiles["hiss"][4] < 2 < 5 < profiles["ping"][4]
+    assert profiles["ping"][:4] == pytest.approx([0.26, 0.26, 1, 0], abs=0.01) and profiles["hiss"][2] == 0
 
 
 def test_kinds_share_the_columns_by_their_weights_and_not_their_seconds(folder):
@@ -76,3 +77,14 @@ def test_a_held_call_is_a_one_shot_and_a_faded_ambience_is_not(tmp_path, seconds
     samples[-RATE // 2 :] *= np.geomspace(1, 0.002, RATE // 2)
     soundfile.write(folder / "held.wav", samples, RATE)
     assert source(folder).profiles()["held"][2] == share
+
+
+@pytest.mark.parametrize(("fluttering", "low", "high"), [([], 0.35, 0.65), (["rain"], 0.85, 1)])
+def test_drops_can_count_for_more_than_an_even_hiss(tmp_path, fluttering, low, high):
+    (folder := tmp_path / "sounds" / "rain").mkdir(parents=True)
+    hiss = noise(9, RATE)
+    soundfile.write(folder / "even.wav", hiss, RATE)
+    soundfile.write(folder / "drops.wav", hiss * np.where(np.arange(len(hiss)) % 1600 < 320, 1, 0.1), RATE)
+    drawn = events(source(folder.parent, fluttering=fluttering), "rain")
+    has_drops = [np.abs(event.samples).mean() < 0.65 * event.samples.std() for event in drawn]
+    assert low < np.mean(has_drops) <= high

@@ -11,8 +11,8 @@ from maskaudio.schedulers import MaskGITScheduler
 from maskaudio.schedulers.maskgit import gumbel, sample_categorical
 
 
-def masked_counts(masked, steps):
-    scheduler, codes = MaskGITScheduler(), torch.full(masked.shape, 7)
+def masked_counts(masked, steps, **settings):
+    scheduler, codes = MaskGITScheduler(**settings), torch.full(masked.shape, 7)
     initial, generators, counts = (
         masked.flatten(1).sum(1).tolist(),
         [seeded(i) for i in range(len(masked))],
@@ -35,9 +35,15 @@ def test_each_item_follows_its_own_cosine():
     assert span == [49, 48, 47, 46, 44, 41, 38, 35, 31, 27, 23, 19, 14, 9, 4, 0]
 
 
-@given(st.integers(0, 30), st.integers(1, 20))
-def test_the_mask_only_shrinks_and_ends_empty(count, steps):
-    (counts,) = masked_counts((torch.arange(30) < count).view(1, 5, 6), steps)
+def test_a_geometric_schedule_starts_with_one_code_and_then_levels_off():
+    (counts,) = masked_counts(torch.ones(1, 8, 120, dtype=torch.bool), 16, mask_schedule="geometric")
+    kept = -torch.tensor([960, *counts]).diff()
+    assert kept[:4].tolist() == [1, 2, 4, 8] and kept[7:].max() - kept[7:].min() <= 1
+
+
+@given(st.integers(0, 30), st.integers(1, 20), st.sampled_from(["cosine", "geometric"]))
+def test_the_mask_only_shrinks_and_ends_empty(count, steps, schedule):
+    (counts,) = masked_counts((torch.arange(30) < count).view(1, 5, 6), steps, mask_schedule=schedule)
     assert counts == sorted(counts, reverse=True) and counts[-1] == 0
 
 
@@ -86,7 +92,7 @@ def test_guidance_schedules():
         MaskGITScheduler(guidance_schedule="cosine")
 
 
-@pytest.mark.parametrize("task", ["fast", "bandwidth_extension"])
+@pytest.mark.parametrize("task", ["fast", "bandwidth_extension", "texture"])
 def test_a_misspelt_nested_setting_is_refused(task):
     with pytest.raises(InputError, match="temprature"):
         MaskGITScheduler(**{task: {"temprature": 0.5}})
@@ -99,3 +105,22 @@ def test_the_temperature_moves_to_its_final_value(step, temperature):
     masked = torch.ones(1, 1, 20_000, dtype=torch.bool)
     codes, _ = scheduler.step(logits, masked.long(), masked, [20_000], step, 3, [seeded()])
     assert codes.float().mean().item() == pytest.approx(1 / (1 + math.exp(-1 / temperature)), abs=0.01)
+
+
+def test_a_texture_keeps_its_rare_codes_where_confidence_loses_them():
+    def rare_share(scheduler):
+        logits = torch.tensor([0.9, 0.1]).log().expand(1, 1, 20_000, 2)
+        masked = torch.ones(1, 1, 20_000, dtype=torch.bool)
+        codes, generators = masked.long(), [seeded()]
+        for step in range(16):
+            codes, masked = scheduler.step(logits, codes, masked, [20_000], step, 16, generators)
+        return codes.float().mean().item()
+
+    scheduler = MaskGITScheduler(texture={"gumbel_temperature": 1000})
+    assert rare_share(scheduler) < 0.03
+    assert rare_share(scheduler.with_texture_config()) == pytest.approx(0.1, abs=0.01)
+
+
+def test_a_fast_texture_has_both_sets_of_settings():
+    config = MaskGITScheduler(texture={"temperature": 2}).with_fast_config().with_texture_config().config
+    assert (config.temperature, config.guidance_interval) == (2, 4)

@@ -14,6 +14,7 @@ from maskaudio.data.clips import Augmentation, Clip, ClipSource
 from maskaudio.data.folder import Entry
 from maskaudio.data.sampler import Seed, item_rng
 from maskaudio.data.segments import PCM_SCALE, Segment
+from maskaudio.data.texture import flutter_db, tonality_db
 from maskaudio.errors import check_number
 
 LEAD_SECONDS = 0.01  # of silence before an onset, so that the first frames hold all of the attack
@@ -27,6 +28,8 @@ _STEADY_DB = 12.0  # a steady sound spends half its time within this of its loud
 _LONGEST_REPEATED = 2.0  # seconds
 _HEAVY_SPEEDS, _LIGHT_SPEEDS = (0.62, 0.8), (1.25, 1.6)
 _FITTING_TRIES = 6
+_FLUTTER_DB = (0.5, 2.0)  # from an even hiss to clear drops
+_TONALITY_SAMPLES = 12  # recordings of a kind
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class EventSettings:
     Attributes:
         balance: A label's share of training grows as its seconds to this power.
         label_weights: Multiply those shares.
+        fluttering: Within these labels, a recording counts for more the more its level flutters. Most
+            recordings of rain are an even hiss, and a model that follows them draws no drops.
         repeat_share: Of short sounds, laid out as a series.
         walks: Labels that start with one of these keep a walking pace in a series.
         size_share: Of sounds, slowed and called heavy, or sped up and called small.
@@ -47,6 +52,7 @@ class EventSettings:
 
     balance: float = 0.55
     label_weights: dict[str, float] = field(default_factory=dict)
+    fluttering: list[str] = field(default_factory=list)
     repeat_share: float = 0.1
     walks: list[str] = field(default_factory=list)
     size_share: float = 0.0
@@ -143,8 +149,11 @@ class EventSource(ClipSource):
         for label, segments in self._by_label.items():
             seconds = np.array([self.segment_seconds[segment] for segment in segments])
             label_share = self.settings.label_weights.get(label, 1.0) * seconds.sum() ** self.settings.balance
-            within_label = seconds**0.75 / (seconds**0.75).sum()
-            shares |= dict(zip(segments, label_share * within_label, strict=True))
+            weights = seconds**0.75
+            if label in self.settings.fluttering:
+                flutters = [flutter_db(self._store.pcm(segment), self.rate) for segment in segments]
+                weights *= np.clip(flutters, *_FLUTTER_DB) ** 2
+            shares |= dict(zip(segments, label_share * weights / weights.sum(), strict=True))
         return np.array([shares[segment] for segment in self.segments])
 
     def _draw(self, cumulative: np.ndarray, rng: np.random.Generator) -> Segment:
@@ -154,14 +163,16 @@ class EventSource(ClipSource):
         return label.startswith(tuple(self.settings.walks))
 
     def profiles(self) -> dict[str, list[float]]:
-        """Each label's typical and longest seconds, its share of one-shots, and whether it is a walk."""
+        """The fields of each label's `SoundProfile`."""
         profiles = {}
         for label, segments in self._by_label.items():
             sounds = [self._from_onset(segment) for segment in segments]
             seconds = LEAD_SECONDS + np.array([len(sound) for sound in sounds]) / self.rate
             may_hold = bool(np.median(seconds) < _HELD_SECONDS)
             one_shots = [is_one_shot(sound.astype(np.float32), self.rate, may_hold) for sound in sounds]
-            values = [*np.quantile(seconds, [0.5, 0.95]), np.mean(one_shots), self._is_walk(label)]
+            some = sounds[:: math.ceil(len(sounds) / _TONALITY_SAMPLES)]
+            tonality = np.median([tonality_db(sound, self.rate) for sound in some])
+            values = [*np.quantile(seconds, [0.5, 0.95]), np.mean(one_shots), self._is_walk(label), tonality]
             profiles[label] = [round(float(value), 3) for value in values]
         return profiles
 

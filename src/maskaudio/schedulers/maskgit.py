@@ -15,18 +15,19 @@ from torch import Tensor
 from maskaudio.errors import check_choice, check_count, check_number
 
 _FAST = {"num_inference_steps": 8, "guidance_interval": 4}
+_DRAW_SETTINGS = ("gumbel_temperature", "temperature", "final_temperature", "mask_schedule")
 _NESTED_SETTINGS = (
+    *_DRAW_SETTINGS,
     "num_inference_steps",
     "guidance_scale",
     "guidance_schedule",
-    "gumbel_temperature",
-    "temperature",
-    "final_temperature",
     "guidance_interval",
     "silence_retries",
     "fast",
+    "texture",
 )
 _GROUP = 32
+_RAMP = 0.4  # of the steps of a geometric schedule
 
 
 def cosine_mask_count(initial: int, current: int, step: int, steps: int) -> int:
@@ -34,6 +35,22 @@ def cosine_mask_count(initial: int, current: int, step: int, steps: int) -> int:
     if step == steps - 1 or current == 0:
         return 0
     return max(1, min(current - 1, math.floor(initial * math.cos(math.pi / 2 * (step + 1) / steps))))
+
+
+def geometric_mask_count(initial: int, current: int, step: int, steps: int) -> int:
+    """As `cosine_mask_count`, but the codes kept in a step grow from one by a factor, and then stay level.
+
+    Codes of one step are drawn without regard to each other. The first ones set the level and the timbre,
+    so several at once can begin different sounds.
+    """
+    if step == steps - 1 or current == 0:
+        return 0
+    level = max(1.0, initial / ((1 - _RAMP) * steps))
+    kept = [level ** min(1.0, index / (_RAMP * steps)) for index in range(steps)]
+    return max(1, min(current - 1, round(initial * sum(kept[step + 1 :]) / sum(kept))))
+
+
+_MASK_SCHEDULES = {"cosine": cosine_mask_count, "geometric": geometric_mask_count}
 
 
 def _invert(weights: Tensor, uniform: Tensor) -> tuple[Tensor, Tensor]:
@@ -78,6 +95,9 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         silence_retries: How often a new sound with a prompt is drawn again if its mel stays under -25 dB.
         final_temperature: If given, `temperature` moves to this by the last step. The first codes choose
             what happens, and want variety, while the last ones only fill it in.
+        mask_schedule: "cosine", or "geometric", which keeps only a code or two in each of the first steps.
+        texture: Other temperatures for a noise that goes on, such as rain or fire. Its drops and crackles
+            are unlikely codes, which a low temperature never draws and a ranking by confidence discards.
     """
 
     @register_to_config
@@ -93,12 +113,15 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         fast: dict[str, Any] | None = None,
         silence_retries: int = 0,
         final_temperature: float | None = None,
+        mask_schedule: str = "cosine",
+        texture: dict[str, Any] | None = None,
     ) -> None:
         check_count("silence_retries", silence_retries, low=0)
         check_count("guidance_interval", guidance_interval)
         check_count("num_inference_steps", num_inference_steps)
         check_number("guidance_scale", guidance_scale)
         check_choice("guidance_schedule", guidance_schedule, ("linear", "constant"))
+        check_choice("mask_schedule", mask_schedule, _MASK_SCHEDULES)
         check_number("gumbel_temperature", gumbel_temperature)
         check_number("temperature", temperature, low=1e-3)
         if final_temperature is not None:
@@ -106,12 +129,20 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         for task, settings in {"bandwidth_extension": bandwidth_extension, "fast": fast}.items():
             for name in settings or {}:  # `from_config` would pass over a misspelt one
                 check_choice(f"a setting under {task}", name, _NESTED_SETTINGS)
+        for name in texture or {}:
+            check_choice("a setting under texture", name, _DRAW_SETTINGS)
 
     def with_fast_config(self) -> "MaskGITScheduler":
         """The scheduler of `fast=True`."""
         return self.from_config(self.config, **self.config.fast or _FAST)
 
     hurried = with_fast_config  # its name in release 0.1.0
+
+    def with_texture_config(self) -> "MaskGITScheduler":
+        """The scheduler of a noise that goes on."""
+        if not self.config.texture:
+            return self
+        return self.from_config(self.config, **self.config.texture)
 
     def guidance_at(self, scale: float, step: int, steps: int) -> float:
         """The weight t in `unconditional + t * (conditional - unconditional)`."""
@@ -147,6 +178,7 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
         still_masked = torch.zeros_like(masked)
         noise_level = self.config.gumbel_temperature * (1 - (step + 1) / steps)
         temperature = self.temperature_at(step, steps)
+        mask_count = _MASK_SCHEDULES[self.config.mask_schedule]
         if logits.ndim != 2:
             logits = logits[masked]
         parts = logits.split(masked.flatten(1).sum(1).tolist())
@@ -158,5 +190,5 @@ class MaskGITScheduler(SchedulerMixin, ConfigMixin):
             confidence = log_p + noise_level * gumbel(uniform[1])
             ranks = confidence.argsort(stable=True).argsort()
             codes[item][where] = drawn
-            still_masked[item][where] = ranks < cosine_mask_count(initial[item], count, step, steps)
+            still_masked[item][where] = ranks < mask_count(initial[item], count, step, steps)
         return codes, still_masked

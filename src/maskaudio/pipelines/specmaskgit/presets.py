@@ -67,8 +67,7 @@ def starter_48k() -> dict[str, Any]:
     }
     decoding: dict[str, Any] = {
         "num_flow_steps": 6,
-        "noise_scale": 0.9,
-        "code_noise": 0.9,
+        "code_noise": 0.5,
         "guidance_scale": 4.0,
     }
     return {
@@ -80,7 +79,14 @@ def starter_48k() -> dict[str, Any]:
             gumbel_temperature=8.0,
             temperature=1.1,
             final_temperature=0.4,
-            bandwidth_extension={"guidance_scale": 1.0, "temperature": 0.6, "final_temperature": 0.6},
+            mask_schedule="geometric",
+            texture={"gumbel_temperature": 1000.0, "temperature": 1.0, "final_temperature": 1.0},
+            bandwidth_extension={
+                "guidance_scale": 1.0,
+                "temperature": 0.6,
+                "final_temperature": 0.6,
+                "texture": None,
+            },
             fast={"num_inference_steps": 10, "guidance_interval": 4},
             silence_retries=2,
         ),

@@ -17,6 +17,7 @@ from maskaudio.models import (
     SpectrogramTokenizer,
     Vocoder,
 )
+from maskaudio.models.specmaskgit.conditioners.base import SoundProfile
 from maskaudio.pipelines.options import CallOptions
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning, PromptEncoder
 from maskaudio.pipelines.specmaskgit.decoding import decode_tokens
@@ -60,6 +61,15 @@ class Sampler:
         self.frames = self.grid[1] * self.patch[1]  # in a window
         self._is_small = self.device.type == "cpu" and is_small(self.transformer)
 
+    def profile(self, item: Conditioning) -> SoundProfile | None:
+        if self.conditioner is None or item.embed is None:
+            return None
+        return self.conditioner.profile(item.embed)
+
+    def is_texture(self, item: Conditioning) -> bool:
+        profile = self.profile(item)
+        return profile is not None and profile.is_texture
+
     def batch_size(self, items: Sequence[Conditioning], columns: int) -> int:
         """How many new sounds of this length share each pass.
 
@@ -87,11 +97,14 @@ class Sampler:
                 tensors |= callback(self.pipeline, step, self.steps - step - 1, shown) or {}
             return tensors["latents"], tensors["mask"], self.pipeline.interrupt
 
+        scheduler = self.scheduler
+        if all(map(self.is_texture, items)):
+            scheduler = scheduler.with_texture_config()
         # The outer autocast keeps the inner one's cast weights between steps.
         with one_thread(self._is_small), torch.autocast(self.device.type, enabled=False):
             return decode_tokens(
                 self.transformer,
-                self.scheduler,
+                scheduler,
                 codes.to(self.device),
                 masked.to(self.device),
                 items,

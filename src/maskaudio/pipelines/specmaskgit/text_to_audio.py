@@ -24,7 +24,7 @@ from maskaudio.pipelines.provenance import CallProvenance
 from maskaudio.pipelines.specmaskgit.base import SpecMaskGITBase
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.generation.event_plan import natural_seconds
-from maskaudio.pipelines.specmaskgit.generation.events import event_clips, first_grids, profile_of
+from maskaudio.pipelines.specmaskgit.generation.events import event_clips, first_grids
 from maskaudio.pipelines.specmaskgit.generation.windows import window_clips
 from maskaudio.pipelines.specmaskgit.sampler import Sampler
 from maskaudio.runtime.seeding import Generators
@@ -133,7 +133,7 @@ def _length(
     if duration is None or (duration == "auto" and loop):
         return window
     if duration == "auto":
-        seconds = max(natural_seconds(profile_of(sampler, layer), layer.text) for layer in layers)
+        seconds = max(natural_seconds(sampler.profile(layer), layer.text) for layer in layers)
         return round(min(seconds * rate, window))
     return samples_in(duration, rate)
 

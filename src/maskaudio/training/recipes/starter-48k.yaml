@@ -7,9 +7,10 @@ augmentation: {speed: 0.1, gain_db: 9, tilt: 0.3}
 events:
   repeat_share: 0.08
   walks: [footsteps]
+  fluttering: [rain, helicopter]
   size_share: 0.12
   distance_share: 0.05
-  label_weights: {baby cry: 3.5, chainsaw: 3, clock: 2.5, dog: 3, fire: 1.8, helicopter: 3, rain: 1.6, sneeze: 3.5,
+  label_weights: {baby cry: 3.5, chainsaw: 3, clock: 2.5, dog: 3, fire: 1.8, helicopter: 3, rain: 2, sneeze: 3.5,
     rooster: 4, waves: 1.8, speech: 0.5, music: 0.4, other: 0.2, voice line: 0.5,
     footsteps carpet: 2, footsteps dirt: 2, footsteps grass: 2, footsteps gravel: 3, footsteps hard floor: 2,
     footsteps metal: 2, footsteps sand: 2, footsteps snow and ice: 2, footsteps water and mud: 2, footsteps wood: 2}

@@ -106,3 +106,16 @@ def test_it_saves_loads_edits_and_gives_codes(tiny_events, tmp_path):
         np.array_equal(filled[:15_000], samples[:15_000])
         and (filled[RATE:24_000] != samples[RATE:24_000]).all()
     )
+
+
+def test_only_a_noise_that_goes_on_is_drawn_as_a_texture(tiny_events):
+    def codes():
+        generators = [seeded(0), seeded(1)]
+        return tiny_events(["rain", "dog"], duration=0.4, generator=generators, output_type="latent").audios
+
+    plain = codes()
+    tiny_events.scheduler.register_to_config(texture={"temperature": 0.01})
+    assert (codes() == plain).all()
+    tiny_events.conditioner.config.profiles = {"rain": [9, 20, 0, 0, 1.5], "dog": [0.4, 1, 1, 0, 1.5]}
+    rain, dog = codes()
+    assert (rain != plain[0]).any() and (dog == plain[1]).all()

@@ -1,5 +1,6 @@
 """The interface that puts text and audio into one embedding space (Comunità et al., 2024, section 3.3)."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,14 +9,28 @@ from torch import Tensor
 
 from maskaudio.models.base import Network
 
+_ONE_SHOT_SHARE = 0.4
+_TONAL_DB = 3.5
+
 
 class SoundProfile(NamedTuple):
-    """How the recordings of one kind of sound are shaped in time."""
+    """How the recordings of one kind of sound are shaped."""
 
     typical_seconds: float
     longest_seconds: float
     one_shot_share: float  # of the recordings, that die away at their end
     series_share: float  # 1 for a kind that comes as a series unless one is asked for, as footsteps do
+    tonality_db: float = math.inf  # by which partials stand out: under 2 for rain, over 10 for a flute
+
+    @property
+    def goes_on(self) -> bool:
+        """It has no end of its own."""
+        return self.one_shot_share < _ONE_SHOT_SHARE
+
+    @property
+    def is_texture(self) -> bool:
+        """It is a noise that goes on."""
+        return self.goes_on and self.tonality_db < _TONAL_DB
 
 
 class Conditioner(Network):

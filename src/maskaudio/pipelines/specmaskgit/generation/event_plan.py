@@ -10,7 +10,6 @@ from maskaudio.models.specmaskgit.conditioners.base import SoundProfile
 from maskaudio.models.specmaskgit.conditioners.prompt_words import number
 from maskaudio.models.specmaskgit.timing import event_timing
 
-_ONE_SHOT_SHARE = 0.4  # of a kind's recordings die away, or else it is a sound that goes on
 _HIT_SECONDS = 1.2  # a shorter request is for one whole event, if the kind has any
 _ANY_ONE_SHOTS = 0.15
 _TAIL_COLUMNS = 1.0  # a sound is told to die away this early, since the vocoder's window smears it by as much
@@ -55,7 +54,7 @@ class EventPlan:
 
 def natural_seconds(profile: SoundProfile | None, text: str) -> float:
     """How long one event of a kind lasts. Infinite for a series, or for a sound that goes on."""
-    if profile is None or profile.one_shot_share < _ONE_SHOT_SHARE or _is_series(profile, text):
+    if profile is None or profile.goes_on or _is_series(profile, text):
         return math.inf
     return profile.typical_seconds
 
@@ -72,7 +71,7 @@ def plan_event(profile: SoundProfile | None, text: str, length: int, rate: int, 
     if profile is None:
         return EventPlan(length)
     seconds = length / rate
-    if profile.one_shot_share < _ONE_SHOT_SHARE:
+    if profile.goes_on:
         is_hit = seconds < _HIT_SECONDS and profile.one_shot_share >= _ANY_ONE_SHOTS and not fills
         return EventPlan(length, is_whole=is_hit)
     if _is_series(profile, text):

@@ -18,7 +18,6 @@ from maskaudio.audio.editing.fades import fade_in_out
 from maskaudio.audio.editing.mix import layer_gain
 from maskaudio.audio.editing.splice import limit_peaks
 from maskaudio.audio.io.source import ArrayRecording, Recording, TimelineSource
-from maskaudio.models.specmaskgit.conditioners.base import SoundProfile
 from maskaudio.pipelines.specmaskgit.conditioning import Conditioning
 from maskaudio.pipelines.specmaskgit.generation.event_plan import EventPlan, plan_event
 from maskaudio.pipelines.specmaskgit.generation.loops import LoopJoin
@@ -32,27 +31,21 @@ _OVERLAP_COLUMNS = 3  # the vocoder renders these twice: one to join, one to cro
 _LOOP_CONTEXT_SECONDS = 2.0
 
 
-def profile_of(sampler: Sampler, item: Conditioning) -> SoundProfile | None:
-    if sampler.conditioner is None or item.embed is None:
-        return None
-    return sampler.conditioner.profile(item.embed)
-
-
 def first_grids(
     sampler: Sampler, items: Sequence[Conditioning], lengths: Sequence[int], fills: bool
 ) -> list[tuple[EventPlan, Conditioning, Tensor]]:
-    """Plan each item, and draw its first window. Windows of one length share their steps."""
+    """Plan each item, and draw its first window. Those of one length and scheduler share their steps."""
     column = sampler.patch[1] * sampler.mel.hop_length
     planned: list[tuple[EventPlan, Conditioning]] = []
-    by_columns = defaultdict(list)
+    groups = defaultdict(list)
     for index, (item, length) in enumerate(zip(items, lengths, strict=True)):
-        plan = plan_event(profile_of(sampler, item), item.text, length, sampler.mel.sampling_rate, fills)
+        plan = plan_event(sampler.profile(item), item.text, length, sampler.mel.sampling_rate, fills)
         columns = min(math.ceil(plan.length / column), sampler.grid[1])
         planned.append((plan, replace(item, timing=plan.timing(0, columns, column))))
-        by_columns[columns].append(index)
+        groups[columns, sampler.is_texture(item)].append(index)
 
     grids: dict[int, Tensor] = {}
-    for columns, indices in by_columns.items():
+    for (columns, _), indices in groups.items():
         drawn = sampler.draw_grids([planned[index][1] for index in indices], columns)
         grids.update(zip(indices, drawn, strict=True))
     return [(plan, item, grids[index]) for index, (plan, item) in enumerate(planned)]
