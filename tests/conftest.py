@@ -4,7 +4,6 @@ from pathlib import Path
 
 os.environ["HF_HUB_OFFLINE"] = "1"
 os.environ["MASKAUDIO_CACHE"] = str(Path(__file__).parents[1] / ".pytest_cache" / "maskaudio")
-os.environ["NUMBA_DISABLE_JIT"] = "1"  # compiling librosa's functions takes far longer than running them
 if "PYTEST_XDIST_WORKER" in os.environ:  # each worker has one core
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
