@@ -291,3 +291,11 @@ def test_misspelt_and_repeated_keys_are_reported(data, small_starter, tmp_path):
 def test_accelerate_reads_the_shipped_configs(name, processes):
     path = Path(__file__).parents[2] / f"examples/accelerate/{name}.yaml"
     assert load_config_from_file(str(path)).num_processes == processes and "NOT RUN" in path.read_text()
+
+
+def test_it_trains_where_the_caller_has_turned_gradients_off(data, small_starter, tmp_path):
+    recipe = transformer_recipe(small_starter, steps=2)
+    train(recipe, data, tmp_path / "on")
+    with torch.no_grad():
+        train(recipe, data, tmp_path / "off")
+    torch.testing.assert_close(weights(tmp_path / "off"), weights(tmp_path / "on"), rtol=0, atol=0)

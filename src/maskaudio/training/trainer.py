@@ -110,6 +110,7 @@ class Trainer:
             for i in range(first, first + parts)
         ]
 
+    @torch.enable_grad()  # a caller that also generates may have turned gradients off
     def _step(self, optimized_models: dict[str, OptimizedModel], step: int) -> dict[str, float]:
         micro_batches, values = self._micro_batches(step), defaultdict(list)
         self.accelerator.gradient_accumulation_steps = len(micro_batches)
