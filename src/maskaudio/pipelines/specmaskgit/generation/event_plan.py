@@ -80,7 +80,7 @@ def plan_event(profile: SoundProfile | None, text: str, length: int, rate: int, 
 
     longest = profile.longest_seconds
     if number(text) == "one":  # a kind's longest recordings tend to hold several events
-        longest = min(longest, 2 * profile.typical_seconds)
+        longest = min(longest, 1.5 * profile.typical_seconds)
     if seconds <= _STRETCH * longest:
         return EventPlan(length, is_whole=True)
     # A long request for what is often long, such as thunder, is filled with more of it.
