@@ -16,11 +16,10 @@ from pathlib import Path
 import numpy as np
 import torch
 import yaml
-from listener import Listener
+from listener import LONGEST_SECONDS, Listener
 
 from maskaudio import MaskAudioWarning, SpecMaskGITPipeline
 
-LONGEST_SECONDS = 2.0
 REQUESTS = yaml.safe_load(Path(__file__).with_name("requests.yaml").read_text())
 
 
@@ -28,7 +27,7 @@ def take_features(
     pipe: SpecMaskGITPipeline, listener: Listener, request: str, takes: int
 ) -> list[np.ndarray]:
     profile = pipe.conditioner.profile(pipe.conditioner.embed_text([request])[0])
-    # The listener has heard single steps and shots, so it is given those, and no series.
+    # A take is as long as the clips that the listener learnt from: one step or shot, and no series.
     duration = min(profile.typical_seconds, LONGEST_SECONDS)
     generator = torch.Generator().manual_seed(zlib.crc32(request.encode()))
     with warnings.catch_warnings(action="ignore", category=MaskAudioWarning):
@@ -41,7 +40,7 @@ def main() -> None:
     parser.add_argument("training", type=Path)
     parser.add_argument("output", type=Path)
     parser.add_argument("--model", default="specmaskgit")
-    parser.add_argument("--takes", type=int, default=2, help="of each request")
+    parser.add_argument("--takes", type=int, default=4, help="of each request")
     parser.add_argument("--confirm", action="store_true")
     args = parser.parse_args()
     pipe = SpecMaskGITPipeline.from_pretrained(args.model).optimize()

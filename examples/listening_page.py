@@ -33,7 +33,7 @@ RANGE_DB = 85
 SOUNDS = {
     "A dog": 'generate "a dog barking" --duration 3 --seed 0 -o dog.wav',
     "Footsteps": 'generate "footsteps on gravel" --duration 4 --seed 0 -o steps.wav',
-    "An explosion": 'generate "an explosion" --duration 3 --seed 0 -o blast.wav',
+    "An explosion": 'generate "an explosion" --duration 2 --seed 0 -o blast.wav',
     "A gunshot": 'generate "a rifle shot" --duration 1 --seed 0 -o shot.wav',
     "Breaking glass": 'generate "glass breaking" --duration 2 --seed 0 -o glass.wav',
     "Rain, as a stereo loop": 'generate "rain" --duration 5 --loop --stereo --seed 0 -o rain.wav',

@@ -34,13 +34,9 @@ categories:
       hat, kick drum, marimba, shaker and small percussion, snare drum, tuned percussion]
   Instruments: [acoustic guitar, bowed string, choir, flute, guitar and plucked string, music, organ, piano, synth,
     trumpet, violin, wind instrument]
-weak_sounds: [alarm, ambience city, ambience eerie, ambience interior, ambience nature, animal imitation,
-  appliance, baby cry, balloon, bell, boing and twang, bowed string, car passing, cat,
-  chest and box, church bell, coins, creak, crowd, crowd cheering, cymbal, dice and chips, engine,
-  footsteps, geyser and hot spring, gong, helicopter, hi hat, horn, horse, horse gallop,
-  insect buzz, kick drum, knife, laser shot, machine, metal impact, music, other,
-  paper and crinkle, piano, plastic impact, pouring water, robot, rocket launch, rooster, saw,
-  sci-fi effect, scrape and drag, slime, snare drum, speech, spin and roll, squeak,
-  static and glitch, stream, switch and click, telephone, toilet, toy, train, trumpet,
-  tuned percussion, underwater, violin, voice line, water, water drip, wheels and carts,
-  wind instrument, wood breaking]
+weak_sounds: [ambience city, ambience interior, animal imitation, armour, balloon, body sounds, boing
+    and twang, bowed string, breathing, cat, chest and box, chimes, coins, door sci-fi, doorbell, engine,
+  footsteps, footsteps water and mud, glass and ceramic impact, hi hat, horse, impact, kick drum, mouth
+    sounds, music, other, owl, pouring water, rip and tape, rooster, sci-fi effect, scrape and drag, snare
+    drum, speech, static and glitch, switch and click, toy, trumpet, voice line, water, water drip, wheels
+    and carts, wind instrument]

@@ -51,7 +51,7 @@ def test_it_has_treble_and_words_change_it(default):
     shards = takes(default, "glass breaking", 0.6)[:, 0]
     assert np.median([band_db(x, RATE, 12_000, 18_000) - band_db(x, RATE, 2000, 8000) for x in shards]) > -25
     plain, distant, heavy, small = (
-        brightness(takes(default, f"a {word} splash", 0.5, count=7))
+        brightness(takes(default, [f"a {word} {sound}" for sound in ("splash", "punch", "thud")], 0.5))
         for word in ("", "distant", "heavy", "small")
     )
     assert distant < plain - 6 and heavy < small

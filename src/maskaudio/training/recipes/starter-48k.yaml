@@ -31,7 +31,7 @@ stages:
     weight_decay: 0.05
 
   - objective: event_decoder
-    steps: 5300
+    steps: 12600
     batch_size: 10
     validate_every: 500
     optimizer: muon
@@ -43,7 +43,7 @@ stages:
     ema_decay: 0.99
 
   - objective: event_transformer
-    steps: 4000
+    steps: 10100
     batch_size: 12
     accumulation: 2
     validate_every: 500
