@@ -55,6 +55,7 @@ def moments(run):
     }
 
 
+@pytest.mark.slow
 def test_two_processes_equal_one_at_the_same_total_batch(data, small_starter, tmp_path):
     def recipe(**settings):
         run = transformer_recipe(
@@ -112,6 +113,7 @@ train(*sys.argv[1:4], checkpoint_seconds=0)
 
 
 @posix
+@pytest.mark.slow
 def test_six_steps_equal_three_a_kill_and_three_more(data, small_starter, tmp_path):
     recipe = transformer_recipe(small_starter, cached_clips=7, ema_decay=0.9)  # an epoch ends within step 4
     arguments = [write(recipe, tmp_path / "r.yaml"), data, tmp_path / "killed", str(torch.get_num_threads())]

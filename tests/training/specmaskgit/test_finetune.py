@@ -57,6 +57,7 @@ def sounds(pipe, *prompts):
 
 
 @pytest.mark.filterwarnings("ignore:.*far from what")
+@pytest.mark.slow
 def test_a_new_sound_is_learnt_and_the_old_ones_are_kept(base, beeps, tmp_path, monkeypatch):
     recipe = load_recipe("finetune")  # networks this narrow need higher rates, and smaller batches will do
     stages = [
