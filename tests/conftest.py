@@ -6,6 +6,11 @@ os.environ["HF_HUB_OFFLINE"] = "1"
 os.environ["MASKAUDIO_CACHE"] = str(Path(__file__).parents[1] / ".pytest_cache" / "maskaudio")
 if "PYTEST_XDIST_WORKER" in os.environ:  # each worker has one core
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Two processes that compile librosa's functions at once corrupt their shared cache, and crash.
+    os.environ["NUMBA_CACHE_DIR"] = str(
+        Path(os.environ.get("NUMBA_CACHE_DIR", Path(__file__).parents[1] / ".pytest_cache"))
+        / f"numba-{os.environ['PYTEST_XDIST_WORKER']}"
+    )
 
 import huggingface_hub
 import pytest
